@@ -1,0 +1,1 @@
+"""Plant in, schedule out."""

@@ -1,0 +1,104 @@
+"""What every solver is given: a budget, a seed, workers, and somewhere to report."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+from twin.jit import working_time
+from twin.problems import InputError, Problem
+
+_T = TypeVar("_T")
+_R = TypeVar("_R")
+
+_COUNTED_LANES = 2
+_POLL_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Stop:
+    """When a search ends: at the first of the limits given. Only iterations repeat exactly."""
+
+    seconds: float | None = None
+    iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.seconds is None and self.iterations is None:
+            raise InputError(Problem("the search has no limit", "give seconds or iterations"))
+        if not all(limit is None or limit > 0 for limit in (self.seconds, self.iterations)):
+            raise InputError(Problem("the search's limit is not above zero", "give a larger one"))
+
+
+class Best(NamedTuple):
+    """The best plan so far: a point on the convergence curve. The makespan is in seconds."""
+
+    seconds: float
+    cost: float
+    makespan: int
+
+
+class Search:
+    """One run of a solver.
+
+    A solver calls its kernels in slices of a few hundredths of a second, asks `over` between
+    them, and tells `improved` of each better plan. So Ctrl-C loses nothing.
+    """
+
+    def __init__(
+        self,
+        stop: Stop,
+        seed: int = 0,
+        workers: int | None = None,
+        on_progress: Callable[[Best], None] | None = None,
+    ) -> None:
+        self.stop = stop
+        self.seed = seed
+        self.workers = workers or os.cpu_count() or 1
+        self.curve: list[Best] = []
+        self.cancelled = False
+        self._on_progress = on_progress
+        self._lock = threading.Lock()
+        self._began = working_time()
+
+    @property
+    def seconds(self) -> float:
+        """The time used, less any spent on compiling."""
+        return working_time() - self._began
+
+    @property
+    def lanes(self) -> int:
+        """How many searches run side by side. A counted search must not depend on the workers."""
+        return self.workers if self.stop.iterations is None else _COUNTED_LANES
+
+    def spent(self, iterations: int) -> float:
+        """The share of the budget that is gone, from 0 to 1, after that many iterations."""
+        by_time = self.seconds / self.stop.seconds if self.stop.seconds else 0.0
+        by_count = iterations / self.stop.iterations if self.stop.iterations else 0.0
+        return 1.0 if self.cancelled else min(1.0, max(by_time, by_count))
+
+    def over(self, iterations: int) -> bool:
+        return self.spent(iterations) >= 1.0
+
+    def improved(self, cost: float, makespan: int, *, by_makespan: bool = False) -> None:
+        """Note a plan, from any thread. One that is no better than the best so far is ignored."""
+        order = -1 if by_makespan else 1
+        with self._lock:
+            if self.curve and self.curve[-1][1:][::order] <= (cost, makespan)[::order]:
+                return
+            self.curve.append(Best(self.seconds, cost, makespan))
+            if self._on_progress:
+                self._on_progress(self.curve[-1])
+
+    def side_by_side(self, work: Callable[[_T], _R], items: Iterable[_T]) -> list[_R]:
+        """Do the work for each item on the workers' threads, and give the results in order."""
+        with ThreadPoolExecutor(self.workers) as pool:
+            running = [pool.submit(work, item) for item in items]
+            try:
+                # Windows delivers Ctrl-C only between waits.
+                while wait(running, _POLL_SECONDS).not_done:
+                    pass
+            except KeyboardInterrupt:
+                self.cancelled = True
+            return [future.result() for future in running]

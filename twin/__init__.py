@@ -1,0 +1,1 @@
+"""The plant and what happens in it."""
