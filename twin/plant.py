@@ -13,6 +13,11 @@ from twin.clock import DAY, Clock
 
 Span = tuple[int, int]
 Objective = Literal["cost", "makespan"]
+SensorKind = Literal[
+    "vibration", "temperature", "current", "sound", "other",  # the machine's condition
+    "pieces", "rejects", "reject_rate",  # its output: two running totals, and a share
+    "co2", "dust", "humidity",  # the air around it
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -145,6 +150,35 @@ class Reliability:
 
 
 @dataclass(frozen=True)
+class Sensor:
+    """One channel of readings about a machine: where it comes from and what it means.
+
+    It comes from the MQTT `topic` if there is one, else from a board of ours. In a recording it is
+    the `column`. Thresholds and limits apply to the value after `scale` and `offset`.
+    """
+
+    machine: str
+    channel: str
+    kind: SensorKind = "other"
+    unit: str = ""
+    board: str = ""  # blank: the board is named as the machine
+    topic: str = ""
+    path: str = ""  # dotted keys into a JSON payload; blank: a bare number
+    column: str = ""  # blank: the column is named as the channel
+    scale: float = 1.0
+    offset: float = 0.0
+    running_above: float | None = None  # none: the channel says nothing of the machine's state
+    idle_above: float | None = None  # below it the machine is stopped; none: it is only ever idle
+    low: float | None = None  # with neither `low` nor `warn`, the healthy level is learned
+    warn: float | None = None  # an alert above it
+    limit: float | None = None  # the level at which the safe period ends
+    task: str = ""  # blank: "inspect" and the channel
+    task_seconds: int = 3600
+    skill: str = ""
+    closes: int | None = None  # seconds for which bad air closes the machine; none: never
+
+
+@dataclass(frozen=True)
 class Plant:
     """A shop and its work. Mappings are keyed by name and keep their table's order."""
 
@@ -163,6 +197,7 @@ class Plant:
     outages: tuple[Outage, ...] = ()
     tasks: Mapping[str, Task] = field(default_factory=dict)
     reliability: Mapping[str, Reliability] = field(default_factory=dict)
+    sensors: tuple[Sensor, ...] = ()
 
     def retooling(self, tooled_for: str, way: Way) -> tuple[int, float]:
         """The seconds and the cost of getting a machine from one tooling to a way's."""
