@@ -1,0 +1,1 @@
+"""Where readings come from: serial ports, MQTT brokers and recordings."""

@@ -1,0 +1,62 @@
+"""What comes out of a source. Every time is Unix time in seconds."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+
+class Reading(NamedTuple):
+    """One value of one channel."""
+
+    board: str
+    channel: str
+    time: float
+    value: float
+
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    """A frame with its wall time: all that one board measured at one moment.
+
+    Board, boot and sequence name it uniquely. A row of a table or a message on another maker's
+    topic is given a boot and a sequence too.
+    """
+
+    board: str
+    boot: str
+    sequence: int
+    time: float
+    values: dict[str, float]
+    faults: dict[str, str] = field(default_factory=dict)
+
+    def readings(self) -> list[Reading]:
+        return [Reading(self.board, name, self.time, value) for name, value in self.values.items()]
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    """Text on a topic that the consumer asked to listen to, such as a booking."""
+
+    time: float
+    topic: str
+    text: str
+
+
+NoticeKind = Literal[
+    "connected", "disconnected", "online", "offline", "rebooted", "gap", "fault", "rejected"
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    """News of a link or a board. `subject` is the link's address or the board's name."""
+
+    time: float
+    kind: NoticeKind
+    subject: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.text}"
+
+
+Event = Sample | Message | Notice
