@@ -1,0 +1,1 @@
+"""How long machines last and how long repairs take, learned from what has happened."""
