@@ -172,7 +172,7 @@ class Sensor:
     low: float | None = None  # with neither `low` nor `warn`, the healthy level is learned
     warn: float | None = None  # an alert above it
     limit: float | None = None  # the level at which the safe period ends
-    task: str = ""  # blank: "inspect" and the channel
+    task: str = ""  # blank: an inspection. Sensors of a machine that name one task share it
     task_seconds: int = 3600
     skill: str = ""
     closes: int | None = None  # seconds for which bad air closes the machine; none: never
