@@ -109,7 +109,7 @@ def from_fields(fields: "dict[str, Any]") -> Frame:
         raise FrameError("its values are not all finite numbers")
     if not isinstance(faults, dict) or not all(map(is_name, faults.values())):
         raise FrameError("its faults are not all short texts")
-    for name in [fields.get("board"), fields.get("boot")] + list(values) + list(faults):  # noqa: RUF005
+    for name in [fields.get("board"), fields.get("boot")] + list(values) + list(faults):
         if not is_name(name):
             raise FrameError(f"its names are not all 1 to {MAX_NAME_LENGTH} printable characters")
     return Frame(

@@ -42,8 +42,9 @@ class Message:
 
 
 NoticeKind = Literal[
-    "connected", "disconnected", "online", "offline", "rebooted", "gap", "fault", "rejected"
-]
+    "connected", "disconnected", "rejected",  # of a link
+    "online", "offline", "rebooted", "gap", "fault", "mended", "log",  # of a board
+]  # fmt: skip
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +57,9 @@ class Notice:
     text: str
 
     def __str__(self) -> str:
-        return f"{self.subject}: {self.text}"
+        """Safe for a terminal, whatever a board has sent."""
+        line = f"{self.subject}: {self.text}"
+        return "".join(letter if letter.isprintable() else " " for letter in line)
 
 
 Event = Sample | Message | Notice
