@@ -1,0 +1,162 @@
+"""What one cell says: a number, a length of time, a time of day, a list, weekdays.
+
+Every cell is text. A parser that cannot read one raises ValueError, with words fit for the user.
+"""
+
+import math
+import re
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+
+from twin.clock import DAY, HOUR, MINUTE
+
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+RANGE = re.compile(r"\s*(?:[-–—]|\bto\b)\s*")
+
+_EXCEL_ZERO = datetime(1899, 12, 31)
+_DECORATION = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$|(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_NUMBERS = {
+    "point": re.compile(r"[-+]?([1-9]\d{0,2}(,\d\d\d?)*,\d{3}|\d*)(\.\d*)?([eE][-+]?\d+)?"),
+    "comma": re.compile(r"[-+]?([1-9]\d{0,2}(\.\d{3})+|\d*)(,\d*)?([eE][-+]?\d+)?"),
+}
+_TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_ELAPSED = re.compile(r"(?:(\d+) ?(?:days?|d),? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
+_AMOUNT = re.compile(r"([\d.,]+) ?(d|days?|h|hrs?|hours?|m|mins?|minutes?|s|secs?|seconds?)\.? ?")
+_UNITS = {"d": DAY, "h": HOUR, "m": MINUTE, "s": 1}
+_CLOCK = re.compile(r"(\d\d?)(?:[:.h](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?m\.?)?")
+
+
+class Exact(str):
+    """A number that a workbook stored as one, so that its point is surely a decimal point."""
+
+    __slots__ = ()
+
+
+class AmbiguousError(ValueError):
+    """A cell that has two readings, of which nothing in its table picks one."""
+
+
+def cell_text(value: object) -> str:
+    """The cell that spells a value from a workbook, from TOML or from Python."""
+    match value:
+        case None:
+            return ""
+        case str():
+            return value.strip()
+        case float():
+            whole = value.is_integer() and abs(value) < 1e16
+            return str(int(value)) if whole else Exact(repr(float(value)))
+        case date() | time() | timedelta():
+            return _time_text(value)
+        case list() | tuple():
+            return "|".join(map(cell_text, value))
+    return str(value)
+
+
+def _time_text(value: date | time | timedelta) -> str:
+    if isinstance(value, date) and value.year <= 1900:  # Excel shows 54:05 as 2 January 1900
+        moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+        value = max(moment.replace(tzinfo=None) - _EXCEL_ZERO, timedelta())
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), MINUTE)
+        return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+    return value.isoformat(" ") if isinstance(value, datetime) else value.isoformat()
+
+
+def number(text: str, decimal: str | None = "point") -> float:
+    """A finite number. `decimal` settles 1,234 and 1.234, which are refused without it."""
+    if text.isdecimal() and len(text) < 300:
+        return float(text)
+    bare = text if isinstance(text, Exact) else _bare(text)
+    marks = [mark for mark, form in _NUMBERS.items() if form.fullmatch(bare.removesuffix("%"))]
+    if _TWO_READINGS.fullmatch(bare) and not isinstance(text, Exact):
+        if decimal is None:
+            raise AmbiguousError(f"the mark in {text} may set off thousands or decimals")
+        marks = [decimal]
+    if marks and any(map(str.isdigit, bare)):
+        thousands = "," if marks[0] == "point" else "."
+        digits = bare.removesuffix("%").replace(thousands, "").replace(",", ".")
+        value = _finite(digits)
+        if value is not None:
+            return value / 100 if bare.endswith("%") else value
+    raise ValueError(f"{quoted(text)} is not a number")
+
+
+def _finite(digits: str) -> float | None:
+    try:
+        value = float(digits)
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
+
+
+def _bare(text: str) -> str:
+    return _DECORATION.sub("", text).replace("−", "-").replace(" %", "%")
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks of those cells that can be read in only one way."""
+    found = set()
+    for cell in cells:
+        if ("," in cell or "." in cell) and not isinstance(cell, Exact):
+            bare = _bare(cell)
+            marks = [mark for mark, form in _NUMBERS.items() if form.fullmatch(bare)]
+            if len(marks) == 1 and len(bare) > 1:
+                found.add(marks[0])
+    return found
+
+
+def duration(text: str, unit: int = MINUTE, decimal: str | None = "point") -> float:
+    """A length of time, in units of `unit` seconds: 90, 1:30 (hours and minutes) or 1 h 30 min."""
+    lower = text.lower()
+    if elapsed := _ELAPSED.fullmatch(lower):
+        days, hours, minutes, seconds = (number(part or "0") for part in elapsed.groups())
+        return (days * DAY + hours * HOUR + minutes * MINUTE + seconds) / unit
+    if re.fullmatch(f"(?:{_AMOUNT.pattern}){{1,4}}", lower):
+        amounts = re.findall(r"([\d.,]*\d) ?([dhms])", lower)
+        if amounts:
+            return sum(number(amount, decimal) * _UNITS[name] for amount, name in amounts) / unit
+    return number(text, decimal)
+
+
+def clock_time(text: str) -> float:
+    """Seconds since midnight, up to 24:00."""
+    if found := _CLOCK.fullmatch(text.lower()):
+        hours, minutes, half = int(found[1]), int(found[2] or 0), found[4]
+        seconds = float((found[3] or "0").replace(",", "."))
+        if half:
+            hours = hours % 12 + 12 * (half == "p") if hours <= 12 else 99
+        since_midnight = hours * HOUR + minutes * MINUTE + seconds
+        if minutes < 60 and seconds < 60 and since_midnight <= DAY:
+            return since_midnight
+    raise ValueError(f"{quoted(text)} is not a time of day")
+
+
+def names(text: str) -> tuple[str, ...]:
+    """The items of a list such as `setter|operator`, each once."""
+    return tuple(dict.fromkeys(item for part in text.split("|") if (item := part.strip())))
+
+
+def weekdays(text: str) -> frozenset[int]:
+    """The days of `Mon-Fri`, `Sun-Thu` or `Sat|Sun`. Monday is 0."""
+    days: set[int] = set()
+    for part in filter(str.strip, re.split(r"[|,;]", text.lower())):
+        ends = [_weekday(name.strip(" .")) for name in RANGE.split(part)]
+        if len(ends) > 2:
+            raise ValueError(f"{quoted(part)} is not a range of days")
+        days.update((ends[0] + n) % 7 for n in range((ends[-1] - ends[0]) % 7 + 1))
+    if not days:
+        raise ValueError(f"{quoted(text)} names no day")
+    return frozenset(days)
+
+
+def _weekday(name: str) -> int:
+    for index, day in enumerate(WEEKDAYS):
+        if len(name) > 1 and day.startswith(name):
+            return index
+    raise ValueError(f"{quoted(name)} is not a day of the week")
+
+
+def quoted(text: str) -> str:
+    """A cell as a message shows it."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -1,0 +1,128 @@
+"""Writing that loses nothing: a file is replaced whole or not at all, and never an input."""
+
+import csv
+import io
+import re
+import secrets
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+from twin.problems import InputError, Problem
+
+# What a spreadsheet would take for a formula, or for one that an apostrophe already guards.
+_FORMULA = re.compile(r"'*[=+\-@].", re.DOTALL)
+_SIGNED_NUMBER = re.compile(r"[-+][\d.]+(e[-+]?\d+)?")
+_HELD = "close it in Excel or whatever holds it open, or write somewhere else"
+
+
+def guarded(cell: str) -> str:
+    """A CSV cell that no spreadsheet runs as a formula. The table reader takes the guard off."""
+    return f"'{cell}" if _FORMULA.match(cell) and not _SIGNED_NUMBER.fullmatch(cell) else cell
+
+
+def unguarded(cell: str) -> str:
+    return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
+
+
+def csv_bytes(headers: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [guarded("" if cell is None else str(cell)) for cell in row] for row in [headers, *rows]
+    )
+    # Excel needs the mark to read accents. Other programs are happier without it.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def write_csv(
+    path: Path,
+    headers: Sequence[str],
+    rows: Iterable[Iterable[object]],
+    inputs: Iterable[Path] = (),
+) -> None:
+    write_files({path: csv_bytes(headers, rows)}, inputs)
+
+
+def write_text(path: Path, text: str, inputs: Iterable[Path] = ()) -> None:
+    write_files({path: text.encode("utf-8")}, inputs)
+
+
+@contextmanager
+def workbook(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Any]:
+    """An XlsxWriter workbook that lands at `path` if the block ends well. Fill it with `put`."""
+    import xlsxwriter
+
+    content = io.BytesIO()
+    options = {
+        "in_memory": True,
+        "strings_to_formulas": False,
+        "strings_to_urls": False,
+        "remove_timezone": True,
+        "nan_inf_to_errors": True,
+        "default_date_format": "yyyy-mm-dd hh:mm",
+    }
+    book = xlsxwriter.Workbook(content, options)
+    yield book
+    book.close()
+    write_files({path: content.getvalue()}, inputs)
+
+
+def put(
+    sheet: Any, row: int, column: int, value: str | float | date | None, style: Any = None
+) -> None:
+    """Write a cell. Text stays text, which XlsxWriter's own `write` does not promise of {=1+1}."""
+    if value is None or value == "":
+        sheet.write_blank(row, column, None, style)
+    elif isinstance(value, str):
+        sheet.write_string(row, column, value, style)
+    elif isinstance(value, date | datetime):
+        sheet.write_datetime(row, column, value, style)
+    else:
+        sheet.write_number(row, column, value, style)
+
+
+def require_writable(paths: Iterable[Path], inputs: Iterable[Path] = ()) -> None:
+    """Refuse now what could not be written later, so that no long search is wasted."""
+    sources = [Path(source) for source in inputs if Path(source).exists()]
+    for path in paths:
+        folder = next(parent for parent in path.absolute().parents if parent.exists())
+        if not folder.is_dir():
+            raise InputError(Problem("it is a file, not a folder", "choose another", str(folder)))
+        if not path.exists():
+            continue
+        if any(map(path.samefile, sources)):
+            cause = "it is an input, and would be overwritten"
+            raise InputError(Problem(cause, "write somewhere else", str(path)))
+        with _explained(path):
+            path.open("r+b").close()
+
+
+def write_files(contents: Mapping[Path, bytes], inputs: Iterable[Path] = ()) -> None:
+    """Write files that belong together. None is replaced until all are safely on the disk."""
+    require_writable(contents, inputs)
+    drafts = {path: path.with_name(f".{secrets.token_hex(6)}.part") for path in contents}
+    try:
+        for path, draft in drafts.items():
+            with _explained(path):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                draft.write_bytes(contents[path])
+        for path, draft in drafts.items():
+            with _explained(path):
+                draft.replace(path)
+    finally:
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        held = isinstance(error, PermissionError) and path.is_file()
+        advice = _HELD if held else "write somewhere else"
+        cause = f"it cannot be written ({error.strerror})"
+        raise InputError(Problem(cause, advice, str(path))) from None
