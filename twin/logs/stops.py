@@ -1,0 +1,241 @@
+"""A stop log, as maintenance systems export it, read into each machine's merged stops."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import tzinfo
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twin.clock import DAY, HOUR, MINUTE
+from twin.files import dates
+from twin.files.reading import Reading
+from twin.files.table import Table, header_key, read_table
+from twin.logs.stops_account import Account, Mask
+from twin.logs.stops_choice import filter_rows, keep_breakdowns, name_machines
+from twin.logs.stops_times import Floats, Times, read_times, unit_in
+from twin.plant import Span
+from twin.problems import InputError, Problem
+
+Seconds = NDArray[np.int64]
+
+_SYNONYMS = {
+    "machine": "machine_id machine_name machine_no resource asset asset_id equipment equipment_id "
+    "work_center work_centre workstation station turbine turbine_num line device maschine",
+    "start": "start_time start_timestamp started started_at begin from time_on down_at down_from "
+    "failed_at failure_time stop_start downtime_start malfunction_start timestamp datetime time "
+    "beginn von",
+    "end": "end_time end_timestamp complete_timestamp ended ended_at finish finished to until "
+    "time_off up_at restored restored_at repaired_at stop_end downtime_end malfunction_end stop "
+    "ende bis",
+    "start_date": "date day failure_date bsc_start_date basic_start_date reported datum",
+    "end_date": "finish_date completion_date bsc_fin_date basic_finish_date",
+    "duration": "minutes hours seconds downtime length dauer",
+    "category": "stop_cat stop_category stop_type report_type event_type work_type order_type "
+    "pm_type type kind event status state",
+}
+ROLES = {role: names.split() for role, names in _SYNONYMS.items()}
+HEADERS = [*ROLES, *(name for names in ROLES.values() for name in names)]
+
+# A stop that nobody closed would swallow all that follow it.
+LONGEST_DAYS = 30
+SWALLOWED = 5  # clock hours with a new row, inside a stop of over a day
+
+
+@dataclass(frozen=True)
+class StopRules:
+    """What a user can say about which rows are stops."""
+
+    only: Sequence[str] = ()  # as HEADER=VALUE, with * and | allowed
+    skip: Sequence[str] = ()
+    renames: Mapping[str, str] = field(default_factory=dict)  # the plant's name for the log's
+    default_min: float = 60.0  # the length of a stop in a log that gives none
+    shortest_min: float = 0.0
+    longest_days: float | None = None  # none: stops that look left open are refused
+    merge_gap_min: float = 0.0  # stops no further apart than this are one
+    since: str = ""  # when the log begins and ends; blank: with its rows
+    until: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Stops:
+    """One machine's stops in Unix seconds: in order, and none touches another."""
+
+    starts: Seconds
+    ends: Seconds
+    still_open: bool = False  # the last had not ended, and is cut at the log's end
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def spans(self, epoch: int = 0) -> list[Span]:
+        """The stops in seconds from `epoch`."""
+        return list(zip((self.starts - epoch).tolist(), (self.ends - epoch).tolist(), strict=True))
+
+
+@dataclass(frozen=True, eq=False)
+class StopLog:
+    source: str
+    machines: Mapping[str, Stops]  # those with a stop, in order of name
+    unstopped: tuple[str, ...]  # those that the log names only in rows that are not stops
+    since: int
+    until: int
+    lengths_assumed: bool
+    account: Account
+    notes: tuple[str, ...]  # what was assumed, for the user to read
+
+
+def read_stops(
+    path: Path | str,
+    reading: Reading | None = None,
+    rules: StopRules | None = None,
+    machines: Collection[str] | None = None,
+) -> StopLog:
+    """Read a stop log. Given a plant's `machines`, rows of any other are refused."""
+    return stops_in(read_table(path, reading, expected=HEADERS), rules or StopRules(), machines)
+
+
+def stops_in(table: Table, rules: StopRules, known: Collection[str] | None = None) -> StopLog:
+    roles, account = _roles(table), Account(table)
+    notes: list[str] = []
+    filter_rows(table, roles.get("category"), rules.only, account, keep=True)
+    filter_rows(table, roles.get("category"), rules.skip, account, keep=False)
+    if "category" in roles and not (rules.only or rules.skip):
+        keep_breakdowns(table, roles["category"], account, notes)
+    names, machine_of = name_machines(
+        table.columns[roles["machine"]], rules.renames, known, account
+    )
+    times = read_times(table, roles, rules.default_min, account, notes)
+    since, until = _window(table, rules, times, account)
+    _leave_out_short(times, rules, account)
+    rows_of = _rows_by_machine(machine_of, times)
+    for rows in rows_of.values():
+        _refuse_left_open(rows, times, until, rules, account)
+    undecided = account.undecided
+    if not rules.until:
+        until = int(np.nanmax(times.ends[undecided], initial=until))
+    machines = {
+        names[machine]: _merged(kept, times, (since, until), rules, account)
+        for machine, rows in rows_of.items()
+        if len(kept := rows[undecided[rows]])
+    }
+    _require_sense(table, account)
+    unstopped = tuple(sorted(set(names) - set(machines)))
+    by_name = dict(sorted(machines.items()))
+    return StopLog(
+        table.source, by_name, unstopped, since, until, times.assumed, account, tuple(notes)
+    )
+
+
+def _roles(table: Table) -> dict[str, str]:
+    roles = table.find_columns(ROLES, required=["machine"])
+    if "start" not in roles and "start_date" not in roles:
+        table.find_columns(ROLES, required=["start"])
+    words = ("duration", "downtime", "repair", "stop", "length", "dauer", "ttr")
+    for header in table.headers:  # such as `Downtime (h)`
+        named = any(word in header_key(header) for word in words) and unit_in(header)
+        if named and header not in roles.values():
+            roles.setdefault("duration", header)
+    return roles
+
+
+def _window(table: Table, rules: StopRules, times: Times, account: Account) -> Span:
+    """The time that the log covers. Filtered rows count, as they show that it was being kept."""
+    starts = times.starts[~np.isnan(times.starts)]
+    first, last = (int(starts.min()), int(starts.max())) if len(starts) else (0, 0)
+    zone, order = table.reading.zone, table.date_order
+    since = _given(rules.since, "--since", zone, order) if rules.since else first
+    until = _given(rules.until, "--until", zone, order) if rules.until else max(last, since)
+    if until < since and rules.since:
+        raise InputError(Problem("--until is before --since", "swap them"))
+    account.settle(
+        (times.starts < since) & (times.ends <= since), "filtered", "it is before --since"
+    )
+    if rules.until:
+        account.settle(times.starts >= until, "filtered", "it is after --until")
+    return min(since, until), until
+
+
+def _given(text: str, option: str, zone: tzinfo, order: str | None) -> int:
+    try:
+        moment = dates.instant(dates.moment(text, order), zone, end_of_day=option == "--until")
+    except ValueError as error:
+        raise InputError(Problem(f"{option}: {error}", "write it like 2027-03-15 06:00")) from None
+    return round(moment.timestamp())
+
+
+def _leave_out_short(times: Times, rules: StopRules, account: Account) -> None:
+    lengths = times.ends - times.starts
+    account.settle(lengths == 0, "filtered", "it has no length")
+    reason = f"it is shorter than {rules.shortest_min:g} minutes"
+    account.settle(lengths < rules.shortest_min * MINUTE, "filtered", reason)
+
+
+def _rows_by_machine(machine_of: NDArray[np.intp], times: Times) -> dict[int, NDArray[np.intp]]:
+    """Each machine's rows by their start, and of those that start together, the longest first."""
+    rows = np.flatnonzero((machine_of >= 0) & ~np.isnan(times.starts))
+    ends = np.nan_to_num(times.ends[rows], nan=np.inf)
+    rows = rows[np.lexsort((-ends, times.starts[rows], machine_of[rows]))]
+    machines, firsts = np.unique(machine_of[rows], return_index=True)
+    return dict(zip(machines.tolist(), np.split(rows, firsts)[1:], strict=True))
+
+
+def _refuse_left_open(
+    rows: NDArray[np.intp], times: Times, until: int, rules: StopRules, account: Account
+) -> None:
+    """`rows` are all of one machine's, as filtered ones too show that it went on working."""
+    starts, is_open = times.starts[rows], np.isnan(times.ends[rows])
+    ends = np.where(is_open, until, times.ends[rows])
+
+    def refuse(chosen: Mask, reason: str) -> None:
+        account.settle(rows[chosen], "refused", f"{reason}; --longest-days sets what is believed")
+
+    days = LONGEST_DAYS if rules.longest_days is None else rules.longest_days
+    refuse(ends - starts > days * DAY, f"it lasts over {days:g} days")
+    if rules.longest_days is None:
+        refuse(
+            is_open & (starts[-1] > starts + DAY), "it has no end, yet its machine has later rows"
+        )
+        hours = np.unique(starts // HOUR)
+        later = np.searchsorted(hours, ends // HOUR) - np.searchsorted(hours, starts // HOUR) - 1
+        swallows = (ends - starts > DAY) & (later >= SWALLOWED)
+        refuse(swallows, "it lasts over a day and spans many later rows, so looks left open")
+
+
+def _merged(
+    rows: NDArray[np.intp], times: Times, window: Span, rules: StopRules, account: Account
+) -> Stops:
+    starts, is_open = times.starts[rows], np.isnan(times.ends[rows])
+    ends: Floats = np.where(is_open, np.maximum(window[1], starts), times.ends[rows])
+    reached = np.maximum.accumulate(ends)
+    before = np.concatenate([[-np.inf], reached[:-1]])
+    first = starts > before + rules.merge_gap_min * MINUTE
+    same = np.concatenate([[False], (np.diff(starts) == 0) & (np.diff(ends) == 0)])
+    account.settle(rows[first & is_open], "used", "it is a stop that is still open")
+    account.settle(rows[first], "used", "it is a stop")
+    account.settle(rows[same], "merged", "it has the same times as another row")
+    account.settle(rows[ends <= before], "merged", "it lies inside another stop")
+    account.settle(rows[starts <= before], "merged", "it overlaps or touches another stop")
+    account.settle(rows, "merged", f"it follows another within {rules.merge_gap_min:g} minutes")
+    last = np.append(first[1:], True)
+    edges = (np.clip(edge, *window).astype(np.int64) for edge in (starts[first], reached[last]))
+    return Stops(next(edges), next(edges), bool(is_open.any() or reached[-1] > window[1]))
+
+
+def _require_sense(table: Table, account: Account) -> None:
+    """A log of which nothing but refusals is left was misread, and is not merely empty."""
+    counts = account.counts()
+    if counts["refused"] and not counts["used"]:
+        raise InputError(
+            *(
+                Problem(
+                    tally.reason,
+                    f"rows refused for this: {tally.rows:,}",
+                    table.source,
+                    tally.first_row,
+                )
+                for tally in account.tallies()
+                if tally.fate == "refused"
+            )
+        )

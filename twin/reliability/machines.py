@@ -1,0 +1,106 @@
+"""One machine's reliability, from its lives and its repairs."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from twin.plant import Reliability
+from twin.reliability.laws import FEWEST_ENDED, Durations, Law, LawName, constant_rate, fit_laws
+from twin.reliability.trend import Trend
+
+
+@dataclass(frozen=True, eq=False)
+class MachineFit:
+    machine: str
+    failures: int
+    hours: float  # for which it was seen to work
+    lives: Durations
+    laws: dict[LawName, Law]  # the best first; none where no life was seen
+    repairs: Durations
+    repair_laws: dict[LawName, Law]
+    age_hours: float | None = None
+    trend: Trend | None = None
+    rounded: bool = False  # whether lives are known too coarsely to trust their shape
+    notes: tuple[str, ...] = ()
+
+    @property
+    def fallback(self) -> str:
+        """Why a constant failure rate stands in for a Weibull fit. Blank where it does not."""
+        if "weibull" in self.laws:
+            return ""
+        if not self.failures:
+            return "no failure: the MTBF is only the time seen, and is probably longer"
+        if self.lives.events < FEWEST_ENDED:
+            return "too few failures to fit a shape: the MTBF is hours over failures"
+        return "every life is the same, so no shape can be fitted: the MTBF is hours over failures"
+
+    @property
+    def weibull(self) -> Law:
+        """The Weibull fit or, as its fallback, the constant rate, which is Weibull with shape 1."""
+        return self.laws.get("weibull") or constant_rate(self.hours, self.failures)
+
+    @property
+    def pattern(self) -> str:
+        """What the shape's whole interval says of the failures."""
+        if self.fallback or self.rounded:
+            return "unknown"
+        shape = self.weibull.shape
+        return "wears out" if shape.low > 1 else "clustered" if shape.high < 1 else "random"
+
+    @property
+    def mttr_min(self) -> float | None:
+        """The mean repair. One that is still open adds its time, and is not counted."""
+        repairs = self.repairs
+        return 60 * repairs.total_hours / max(repairs.events, 1) if len(repairs.hours) else None
+
+    @property
+    def median_repair_min(self) -> float | None:
+        finished = self.repairs.hours[self.repairs.ended]
+        return 60 * float(np.median(finished)) if len(finished) else None
+
+    @property
+    def repair_variation(self) -> float | None:
+        """The finished repairs' deviation over their mean."""
+        repairs = self.repairs
+        if repairs.events < FEWEST_ENDED:
+            return None
+        hours, counts = repairs.hours[repairs.ended], repairs.counts[repairs.ended]
+        mean = np.average(hours, weights=counts)
+        return math.sqrt(counts @ (hours - mean) ** 2 / (counts.sum() - 1)) / float(mean)
+
+    def reliability(self, known: Reliability | None = None) -> Reliability | None:
+        """A plant's row with what was learned in place of what was known; none without a repair.
+
+        Only clear wear keeps its shape. One that chance explains would buy useless services, and
+        a shape below 1 would have the twin's machines improve with age.
+        """
+        if known is None:
+            if self.mttr_min is None:
+                return None
+            known = Reliability(self.machine, self.hours, self.mttr_min)
+        wears = self.pattern == "wears out"
+        law = self.weibull if wears or self.fallback else self.laws["exponential"]
+        learned = {
+            "mtbf_hours": law.mean.value,
+            "shape": law.shape.value,
+            "age_hours": self.age_hours,
+            "mttr_min": self.mttr_min,
+            "repair_variation": self.repair_variation,
+        }
+        cells = {name: float(f"{v:.4g}") for name, v in learned.items() if v is not None}
+        return replace(known, **cells)  # type: ignore[arg-type]
+
+
+def fit_machine(machine: str, lives: Durations, repairs: Durations | None = None) -> MachineFit:
+    """Fit a machine's lives, of which the one under way is censored, and its repairs."""
+    repairs = repairs or Durations.of([])
+    return MachineFit(
+        machine=machine,
+        failures=lives.events,
+        hours=lives.total_hours,
+        lives=lives,
+        laws=fit_laws(lives) if len(lives.hours) else {},
+        repairs=repairs,
+        repair_laws=fit_laws(repairs) if repairs.events else {},
+    )

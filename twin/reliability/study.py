@@ -1,0 +1,88 @@
+"""The reliability of every machine in a file, be it a stop log or a table of lifetimes."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+from twin.clock import DAY
+from twin.files.reading import Reading
+from twin.files.table import Table, header_key, read_table
+from twin.logs import stops
+from twin.logs.stops import StopLog, StopRules
+from twin.plant import Plant, Reliability
+from twin.problems import InputError, Problem
+from twin.reliability import lifetimes
+from twin.reliability.histories import fit_log
+from twin.reliability.machines import MachineFit
+
+Basis = Literal["wall time", "working time", "the table's hours"]
+
+_LONGEST_LOG_DAYS = 50 * 365
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    source: str
+    machines: list[MachineFit]
+    basis: Basis
+    notes: tuple[str, ...]
+    log: StopLog | None = None  # none: the file is a table of lifetimes
+
+    def rows_for(self, plant: Plant) -> dict[str, Reliability]:
+        """The plant's reliability rows that the study changes or adds."""
+        fits = (fit for fit in self.machines if fit.machine in plant.machines)
+        rows = (fit.reliability(plant.reliability.get(fit.machine)) for fit in fits)
+        return {row.machine: row for row in rows if row}
+
+
+def fit(
+    path: Path | str,
+    plant: Plant | None = None,
+    reading: Reading | None = None,
+    rules: StopRules | None = None,
+    *,
+    busy: float = 1.0,
+    period_hours: float | None = None,
+) -> Study:
+    """Fit lives and repairs. With a plant, a log's lives count only its machines' shifts.
+
+    `busy` is the share of that time in which a machine really runs.
+    """
+    reading, rules = reading or Reading(), rules or StopRules()
+    if not 0 < busy <= 1 or not (period_hours is None or period_hours > 0):
+        advice = "give --busy above 0 and up to 1, and --period-hours above 0"
+        raise InputError(Problem("an option is out of range", advice))
+    if plant and not reading.timezone:
+        reading = replace(reading, timezone=plant.clock.zone.key)
+    headers = [name for role, names in lifetimes.ROLES.items() for name in (role, *names)]
+    table = read_table(path, reading, expected=[*stops.HEADERS, *headers])
+    if _holds_lifetimes(table):
+        if rules != StopRules() or busy != 1:
+            cause = "it is a table of lifetimes, so the options for stop logs do not apply"
+            raise InputError(Problem(cause, "leave them out", table.source))
+        fits, notes = lifetimes.fit_lifetimes(table, period_hours)
+        return Study(table.source, fits, "the table's hours", notes)
+    log = stops.stops_in(table, rules, plant.machines if plant else None)
+    del table  # a long log's text is most of the memory
+    if log.until - log.since > _LONGEST_LOG_DAYS * DAY:
+        advice = "correct the mistyped date, or give --since and --until"
+        raise InputError(Problem("its rows span over 50 years", advice, log.source))
+    fits = fit_log(log, plant, busy=busy, period_hours=period_hours, all_watched=bool(rules.until))
+    return Study(log.source, fits, "working time" if plant else "wall time", log.notes, log)
+
+
+def _holds_lifetimes(table: Table) -> bool:
+    """A stop log has dates; a table of lifetimes has a column of lengths instead."""
+    said = set(map(header_key, table.reading.columns))
+    if said & {"start", "startdate", "hours"}:
+        return "hours" in said
+    unaided = replace(table, reading=Reading())
+    roles = unaided.find_columns(stops.ROLES)
+    hours = unaided.find_columns(lifetimes.ROLES).get("hours")
+    starts = [roles[role] for role in ("start", "start_date") if role in roles]
+    if hours is None or starts not in ([], [hours]):
+        return False
+    # A column called `time` may be either.
+    return not starts or not any(
+        mark in cell[1:] for cell in table.columns[hours][:9] for mark in "-/:"
+    )
