@@ -1,0 +1,1 @@
+"""A plant as tables: what they hold, and how they are read, checked and written."""
