@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime, time, timedelta
+from functools import cached_property
 
 from twin.clock import DAY
 from twin.plant import Plant, Shift, Span
@@ -36,9 +37,10 @@ def common(first: Sequence[Span], second: Sequence[Span]) -> list[Span]:
 
 def without(spans: Sequence[Span], holes: Iterable[Span]) -> list[Span]:
     """The time of merged `spans` that lies in none of the holes."""
-    if not spans:
-        return []
-    edges = [spans[0][0], *(edge for hole in merged(holes) for edge in hole), spans[-1][1]]
+    cuts = [edge for hole in merged(holes) for edge in hole]
+    if not spans or not cuts:
+        return list(spans)
+    edges = [spans[0][0], *cuts, spans[-1][1]]
     gaps = zip(edges[::2], edges[1::2], strict=True)
     return common(spans, [(start, end) for start, end in gaps if start < end])
 
@@ -51,17 +53,13 @@ class Calendars:
     """The working time of a plant's machines and people from `since` to `until`."""
 
     def __init__(self, plant: Plant, until: int, since: int = 0) -> None:
-        self.until = until
+        self.since, self.until = since, until
         self._plant = plant
         self._whole = merged([(since, until)])
         self._rostered: dict[tuple[str, ...], list[Span]] = {(): self._whole}
         self._outages: dict[str, list[Span]] = defaultdict(list)
         for outage in plant.outages:
             self._outages[outage.resource].append((outage.start, outage.end))
-        # A shift that began the day before may still be running.
-        first = plant.clock.moment(since).date() - timedelta(days=1)
-        days = (first + timedelta(days=n) for n in range((until - since) // DAY + 3))
-        self._midnights = [datetime.combine(d, time()) for d in days if d not in plant.holidays]
 
     def producing(self, machine: str) -> list[Span]:
         """When the machine can be set up or run."""
@@ -111,6 +109,13 @@ class Calendars:
             for midnight in self._midnights
             if midnight.weekday() in shift.weekdays
         ]
+
+    @cached_property
+    def _midnights(self) -> list[datetime]:
+        # A shift that began the day before may still be running.
+        first = self._plant.clock.moment(self.since).date() - timedelta(days=1)
+        days = (first + timedelta(days=n) for n in range((self.until - self.since) // DAY + 3))
+        return [datetime.combine(day, time()) for day in days if day not in self._plant.holidays]
 
     def _on(self, midnight: datetime, span: Span) -> Span:
         # Added on the wall clock, so a night shift is an hour off when the clocks change.

@@ -6,10 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
-import numba
-from numba.core import event
+from numba.core import event, types
 from numba.core.caching import FunctionCache
-from numba.core.dispatcher import Dispatcher
+from numba.core.registry import CPUDispatcher
 
 # Kernels index plain and record arrays freely, which numpy's own types cannot describe.
 Array = Any
@@ -20,20 +19,37 @@ _R = TypeVar("_R")
 
 # Without numba's runtime, passing a tuple of arrays costs no reference counting. The price is
 # that a kernel cannot allocate or return an array: its caller hands it all the room it needs.
-_OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "nopython": True,
+    "_nrt": False,
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
 
 
 def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a function that Python or other kernels call. It releases the GIL."""
-    compiled = numba.njit(**_OPTIONS)(function)
-    compiled._cache = _Cache(function)  # noqa: SLF001
+    compiled = _Compiled(function, targetoptions=_OPTIONS)
+    compiled.enable_caching()
     return cast("Callable[_P, _R]", compiled)
 
 
 def inline(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a function into the kernels that call it. Python must not call it."""
-    compiled = numba.njit(**_OPTIONS, forceinline=True, no_cpython_wrapper=True)(function)
-    return cast("Callable[_P, _R]", compiled)
+    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    return cast("Callable[_P, _R]", _Compiled(function, targetoptions=options))
+
+
+class _Compiled(CPUDispatcher):  # type: ignore[misc]
+    def enable_caching(self) -> None:
+        self._cache = _Cache(self.py_func)
+
+    def get_call_template(self, args: tuple[object, ...], kws: dict[str, object]) -> object:
+        # Else numba compiles the callee again for each constant and each width of integer.
+        plain = (types.unliteral(arg) for arg in args)
+        widened = (types.int64 if arg in types.signed_domain else arg for arg in plain)
+        return super().get_call_template(tuple(widened), kws)
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
@@ -50,7 +66,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 def _collect(module: str, found: set[str]) -> None:
     found.add(module)
     for value in list(vars(sys.modules[module]).values()):
-        if isinstance(value, Dispatcher) and value.py_func.__module__ not in found:
+        if isinstance(value, _Compiled) and value.py_func.__module__ not in found:
             _collect(value.py_func.__module__, found)
 
 

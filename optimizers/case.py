@@ -1,0 +1,93 @@
+"""What a solver is asked to solve, and the few things that every solver does with it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizers.goal import Goal, decode, goal_of
+from optimizers.search import Search
+from twin.engine.dispatching import Dispatcher, Rule, RuleName, rule
+from twin.engine.futures import Future, calm_future
+from twin.engine.model import Model
+from twin.engine.plan import Plan, arrange, empty_plan
+from twin.engine.recording import unfinished
+from twin.engine.shop import Shop
+from twin.engine.state import State, new_state
+from twin.jit import Array
+from twin.schedule import Schedule
+
+
+class Played(NamedTuple):
+    plan: Plan
+    state: State
+    value: float
+
+    @property
+    def cost(self) -> float:
+        totals = self.state.totals[0]
+        return float(sum(totals[part] for part in ("lateness", "retooling", "services", "repairs")))
+
+    @property
+    def makespan(self) -> int:
+        return int(self.state.totals[0]["makespan"])
+
+    @property
+    def order(self) -> Array:
+        """The plan's jobs by the start of their runs, which keeps every route and queue."""
+        finished = self.state.finished[: self.state.totals[0]["finished"]]
+        return finished[np.argsort(self.state.times["run_start"][finished], kind="stable")]
+
+
+@dataclass(frozen=True)
+class Staffed:
+    """The answer of a solver that also decides who works where: a schedule, and who tends what."""
+
+    schedule: Schedule
+    tending: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Case:
+    """`future` is the one that plans are judged in: calm, or with times lengthened for risk."""
+
+    model: Model
+    goal: Goal
+    future: Future
+    start: Plan | None = None  # the user's schedule, to improve on
+
+    @classmethod
+    def of(cls, model: Model) -> "Case":
+        return cls(model, goal_of(model), calm_future(model))
+
+    @property
+    def shop(self) -> Shop:
+        return self.model.shop
+
+    def calm(self) -> "Case":
+        return replace(self, future=calm_future(self.model))
+
+    def play(self, plan: Plan) -> Played:
+        state = new_state(self.shop)
+        return Played(plan, state, decode(self.shop, plan, self.future, state, self.goal))
+
+    def arranged(self, order: Array, ways: Array) -> Plan:
+        """The plan for jobs in an order that keeps every route. Begun work is put first."""
+        leading, ways = self.model.leading, np.array(ways, np.int32)
+        ways[list(leading)] = list(leading.values())
+        rest = np.asarray(order)[~np.isin(order, list(leading))]
+        plan = empty_plan(self.shop)
+        arrange(self.shop, plan, np.concatenate([list(leading), rest]).astype(np.int32), ways)
+        return plan
+
+    def dispatched(self, by: Rule | RuleName) -> Plan:
+        """The queues that a dispatch rule forms."""
+        dispatcher = Dispatcher(self.model)
+        if not dispatcher.play(rule(self.model, by) if isinstance(by, str) else by, self.future):
+            raise unfinished(self.model)
+        order = Played(dispatcher.plan, dispatcher.state, 0.0).order
+        return self.arranged(order, dispatcher.plan.slots["way"])
+
+    def report(self, search: Search, played: Played) -> None:
+        search.improved(played.cost, played.makespan, by_makespan=self.goal.is_makespan)

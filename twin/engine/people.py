@@ -1,0 +1,94 @@
+"""Who is free, and whom a piece of work takes (rule 6)."""
+
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from twin.engine.plan import Plan
+from twin.engine.shop import NONE, Shop
+from twin.engine.state import RUN, SETUP, State
+from twin.jit import Array, Record, inline
+
+
+@inline
+def _has(people: Array, person: int) -> bool:
+    return bool(people[person >> 6] >> (person & 63) & 1)
+
+
+@inline
+def enough_free(shop: Shop, state: State, skill: int, wanted: int) -> bool:
+    for word in range(len(state.free)):
+        able = state.free[word] & shop.skills[skill, word]
+        while able:
+            wanted -= 1
+            if wanted == 0:
+                return True
+            able &= able - 1
+    return False
+
+
+@inline
+def take_crew(shop: Shop, plan: Plan, state: State, station: Record, now: int) -> None:
+    """Staff a station, for which enough people are free."""
+    slot = plan.slots[station.job]
+    first = slot.named_setup if station.phase == SETUP else slot.named_run
+    last = slot.named_end if station.phase == RUN else slot.named_run
+    for _ in range(station.crew_size):
+        person = _named(shop, plan, state, station.skill, first, last, now)
+        if person == NONE:
+            person = _least_skilled(shop, state, station.skill)
+        state.free[person >> 6] ^= 1 << (person & 63)
+        state.people[person].workmate, station.crew = station.crew, person
+
+
+@inline
+def _named(
+    shop: Shop, plan: Plan, state: State, skill: int, first: int, last: int, now: int
+) -> int:
+    """A free person whom the plan names for this work: for this moment, or else for any."""
+    found = NONE
+    for index in range(first, last):
+        named = plan.named[index]
+        word = named.person >> 6
+        if (state.free[word] & shop.skills[skill, word]) >> (named.person & 63) & 1:
+            if named.start <= now < named.end:
+                return int(named.person)
+            if found == NONE:
+                found = named.person
+    return found
+
+
+@inline
+def _least_skilled(shop: Shop, state: State, skill: int) -> int:
+    word = 0
+    while not state.free[word] & shop.skills[skill, word]:
+        word += 1
+    return int(word << 6 | trailing_zeros(state.free[word] & shop.skills[skill, word]))
+
+
+@inline
+def release_crew(shop: Shop, state: State, station: Record, now: int) -> None:
+    period = state.totals[0].period
+    while station.crew != NONE:
+        word, person = station.crew >> 6, state.people[station.crew]
+        state.free[word] |= shop.timeline.duty[period, word] & 1 << (station.crew & 63)
+        person.last_job, person.free_since = station.job, now
+        station.crew = person.workmate
+
+
+@inline
+def crew_on_duty(shop: Shop, state: State, station: Record) -> bool:
+    person = station.crew
+    while person != NONE:
+        if not _has(shop.timeline.duty[state.totals[0].period], person):
+            return False
+        person = state.people[person].workmate
+    return True
+
+
+@inline
+def change_shift(shop: Shop, state: State) -> None:
+    """Go on to the next period. Those at work stay so until their work is paused."""
+    totals, duty = state.totals[0], shop.timeline.duty
+    totals.period += 1
+    for word in range(len(state.free)):
+        before, now = duty[totals.period - 1, word], duty[totals.period, word]
+        state.free[word] = now & (state.free[word] | ~before)
