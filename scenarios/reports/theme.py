@@ -1,0 +1,86 @@
+"""One look for every chart, and the way to make one."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import plotly.graph_objects as go
+
+Trace = dict[str, Any]
+
+# The palette of Okabe and Ito (2008), which stays distinct under colour blindness.
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+SKY = "#56B4E9"
+PINK = "#CC79A7"
+YELLOW = "#F0E442"
+INK = "#1F2933"
+GREY = "#7B8794"
+SHADE = "#E4E7EB"
+SERIES = (BLUE, ORANGE, GREEN, RED, SKY, PINK, INK, GREY)
+
+# What to show a chart with: no button sends the user's data anywhere.
+CONFIG = {
+    "responsive": True,
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
+}
+
+_AXIS = {
+    "automargin": True,
+    "gridcolor": SHADE,
+    "linecolor": GREY,
+    "zeroline": False,
+    "exponentformat": "none",
+    "separatethousands": True,
+    "title": {"standoff": 8},
+}
+_LOOK = {
+    "font": {"family": "system-ui, 'Segoe UI', Roboto, Arial, sans-serif", "color": INK},
+    "colorway": SERIES,
+    "paper_bgcolor": "white",
+    "plot_bgcolor": "white",
+    "margin": {"l": 10, "r": 20, "t": 40, "b": 10},
+    "hovermode": "closest",
+    "hoverlabel": {"align": "left", "bgcolor": "white", "font": {"color": INK}, "namelength": -1},
+    "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+    "xaxis": _AXIS,
+    "yaxis": _AXIS,
+}
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+
+
+def figure(traces: Iterable[Trace] = (), *, height: int = 360, **layout: Any) -> go.Figure:
+    """A figure in the theme, from plain dictionaries in plotly.js's own nested form.
+
+    They are not validated, which would take longer than drawing them. So spell a title as
+    `{"title": {"text": ...}}`, and use no `marker_color` shorthand.
+    """
+    themed = {"template": {"layout": _LOOK}, "height": height, **layout}
+    return go.Figure(list(traces), themed, _validate=False)
+
+
+def plain(text: str) -> str:
+    """A user's text for a chart, which would otherwise read tags and %{fields} in it."""
+    return text.translate(_ENTITIES).replace("%{", "&#37;{")
+
+
+def titled(text: str, **axis: Any) -> dict[str, Any]:
+    """An axis with a title."""
+    return {"title": {"text": plain(text)}, **axis}
+
+
+def rows_axis(names: Iterable[str]) -> Mapping[str, Any]:
+    """An axis with the names at 0, 1, 2 ... from the top, so that 007 is not taken for a number."""
+    labels = [plain(name) for name in names]
+    return {
+        "tickmode": "array",
+        "tickvals": list(range(len(labels))),
+        "ticktext": labels,
+        "ticklabelstandoff": 6,
+        "range": [len(labels) - 0.5, -0.5],
+        "showgrid": False,
+        "fixedrange": True,
+    }
