@@ -1,6 +1,6 @@
 """One look for every chart, and the way to make one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
@@ -49,6 +49,7 @@ _LOOK = {
     "xaxis": _AXIS,
     "yaxis": _AXIS,
 }
+_ROW_HEIGHT = 19
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 
@@ -83,4 +84,24 @@ def rows_axis(names: Iterable[str]) -> Mapping[str, Any]:
         "range": [len(labels) - 0.5, -0.5],
         "showgrid": False,
         "fixedrange": True,
+    }
+
+
+def rows_figure(traces: Iterable[Trace], names: Sequence[str], **layout: Any) -> go.Figure:
+    """A figure with a row for each name, in which level bars are stacked."""
+    height = _ROW_HEIGHT * max(2, len(names)) + 100
+    return figure(traces, height=height, yaxis=rows_axis(names), barmode="stack", **layout)
+
+
+def level_bars(name: str, colour: str, lengths: Sequence[float], tips: Sequence[str] = ()) -> Trace:
+    """A bar for each row of a `rows_figure`. The tips may hold tags."""
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": plain(name),
+        "x": list(lengths),
+        "y": list(range(len(lengths))),
+        "marker": {"color": colour},
+        "hovertext": list(tips),
+        "hoverinfo": "text" if tips else "skip",
     }

@@ -7,10 +7,75 @@ function fitToPaper(chart) {
   chart.style.setProperty("--print-zoom", zoom);
 }
 
+// Plotly shortens a range's edge to a date, or to a date and minutes, where it can.
+const milliseconds = (wallClock) =>
+  Date.parse(wallClock.length > 10 ? wallClock.replace(" ", "T") + "Z" : wallClock);
+
+// A Gantt chart holds its work as bars or, where it is dense, as lines of start, end and gap.
+function stretchAt(trace, index) {
+  if (trace.type === "bar") {
+    return { base: trace.base[index], length: trace.x[index], y: trace.y[index] };
+  }
+  const [base, end] = trace.x.slice(3 * index, 3 * index + 2);
+  return { base, length: milliseconds(end) - milliseconds(base), y: trace.y[3 * index] };
+}
+
+// Fills the chart's last trace with the order's work, and brings all of that into view.
+function follow(chart, order) {
+  const stretches = chart.data
+    .filter((trace) => order && trace.meta?.followable)
+    .flatMap((trace) =>
+      trace.meta.orders.flatMap((name, index) => (name === order ? [stretchAt(trace, index)] : [])));
+  for (const trace of chart.data.filter((trace) => trace.meta)) {
+    trace.opacity = stretches.length ? chart.layout.meta.faded : 1;
+  }
+  Object.assign(chart.data.at(-1), {
+    base: stretches.map((stretch) => stretch.base),
+    x: stretches.map((stretch) => stretch.length),
+    y: stretches.map((stretch) => stretch.y),
+    showlegend: false,
+  });
+  if (stretches.length) {
+    const from = Math.min(...stretches.map((stretch) => milliseconds(stretch.base)));
+    const to = Math.max(...stretches.map((stretch) => milliseconds(stretch.base) + stretch.length));
+    const [left, right] = chart.layout.xaxis.range.map(milliseconds);
+    if (from < left || to > right) {
+      const spell = (moment) => new Date(moment).toISOString().slice(0, 19);
+      chart.layout.xaxis.range = [spell(from - (to - from) / 20), spell(to + (to - from) / 20)];
+    }
+  }
+  return Plotly.react(chart, chart.data, chart.layout);
+}
+
+function offerFollowing(chart, number) {
+  const orders = new Set(chart.data.flatMap((trace) => trace.meta?.orders ?? []).filter(Boolean));
+  if (!orders.size) return;
+  const label = Object.assign(document.createElement("label"), { className: "follow" });
+  const box = Object.assign(document.createElement("input"), { type: "search" });
+  const choices = Object.assign(document.createElement("datalist"), { id: "orders-" + number });
+  for (const order of [...orders].sort()) choices.append(new Option(order, order));
+  box.placeholder = "type it, or click a bar";
+  box.setAttribute("list", choices.id);
+  label.append("Follow an order", box, choices);
+  chart.before(label);
+
+  let followed = "";
+  const choose = (typed) => {
+    const order = orders.has(typed) ? typed : "";
+    if (order !== followed) follow(chart, (followed = order));
+  };
+  box.addEventListener("input", () => choose(box.value));
+  chart.on("plotly_click", ({ points: [point] }) => {
+    const order = point.data.meta?.orders[point.pointNumber] ?? "";
+    choose((box.value = order === followed ? "" : order));
+  });
+}
+
 async function drawAll() {
-  for (const chart of document.querySelectorAll(".chart")) {
+  for (const [number, chart] of document.querySelectorAll(".chart").entries()) {
     const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
     await Plotly.newPlot(chart, data, layout, config);
+    offerFollowing(chart, number);
     fitToPaper(chart);
     chart.on("plotly_relayout", () => fitToPaper(chart));
     await new Promise((resume) => setTimeout(resume)); // the page stays usable meanwhile
