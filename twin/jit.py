@@ -1,4 +1,7 @@
-"""How every kernel is compiled and cached, and how long compiling has taken."""
+"""How every kernel is compiled and cached, and how long compiling has taken.
+
+A kernel cannot allocate, and an index that it computes must not be negative.
+"""
 
 import sys
 import time
@@ -9,6 +12,8 @@ from typing import Any, ParamSpec, TypeVar, cast
 from numba.core import event, types
 from numba.core.caching import FunctionCache
 from numba.core.registry import CPUDispatcher
+
+from twin.lowering import Pipeline
 
 # Kernels index plain and record arrays freely, which numpy's own types cannot describe.
 Array = Any
@@ -30,7 +35,7 @@ _OPTIONS = {
 
 def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a function that Python or other kernels call. It releases the GIL."""
-    compiled = _Compiled(function, targetoptions=_OPTIONS)
+    compiled = _Compiled(function, targetoptions=_OPTIONS, pipeline_class=Pipeline)
     compiled.enable_caching()
     return cast("Callable[_P, _R]", compiled)
 
@@ -38,7 +43,8 @@ def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
 def inline(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a function into the kernels that call it. Python must not call it."""
     options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
-    return cast("Callable[_P, _R]", _Compiled(function, targetoptions=options))
+    compiled = _Compiled(function, targetoptions=options, pipeline_class=Pipeline)
+    return cast("Callable[_P, _R]", compiled)
 
 
 class _Compiled(CPUDispatcher):  # type: ignore[misc]

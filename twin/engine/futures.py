@@ -12,7 +12,7 @@ import numpy as np
 
 from twin.calendars import merged
 from twin.clock import MINUTE, NEVER
-from twin.engine.chance import as_fraction, scrambled, stream_key
+from twin.engine.chance import as_fraction, normal_quantile, scrambled, stream_key
 from twin.engine.model import Model
 from twin.engine.shop import record
 from twin.jit import Array, inline, kernel
@@ -104,7 +104,7 @@ def draw(odds: Odds, number: int, future: Future) -> None:
         if chances.run_spread:
             luck.pace = _lognormal(chances.run_spread, stream, 1)
         if chances.wait_spread:
-            luck.wait = _seconds(planned.wait * _lognormal(chances.wait_spread, stream, 3))
+            luck.wait = _seconds(planned.wait * _lognormal(chances.wait_spread, stream, 2))
     for wait in odds.running_waits:
         length = _wait_so_far(wait.mean, wait.spread, -wait.since, scrambled(wait.key, number))
         luck = future.luck[wait.job]
@@ -115,8 +115,8 @@ def draw(odds: Odds, number: int, future: Future) -> None:
             stream, first = scrambled(chances.key, number), future.breakdowns_from[machine]
             for turn in range(future.breakdowns_from[machine + 1] - first):
                 breakdown = future.breakdowns[first + turn]
-                breakdown.endurance = -math.log(as_fraction(scrambled(stream, 3 * turn + 1)))
-                factor = _lognormal(chances.repair_spread, stream, 3 * turn + 2)
+                breakdown.endurance = -math.log(as_fraction(scrambled(stream, 2 * turn + 1)))
+                factor = _lognormal(chances.repair_spread, stream, 2 * turn + 2)
                 breakdown.repair = max(1, _seconds(chances.repair * factor))
 
 
@@ -127,23 +127,20 @@ def _seconds(length: float) -> int:
 
 @inline
 def _lognormal(spread: float, stream: np.uint64, position: int) -> float:
-    """A factor with mean 1, from two positions of the stream (Box and Muller 1958)."""
-    radius = math.sqrt(-2 * math.log(as_fraction(scrambled(stream, position))))
-    normal = radius * math.cos(2 * math.pi * as_fraction(scrambled(stream, position + 1)))
+    """A factor with mean 1."""
+    normal = normal_quantile(as_fraction(scrambled(stream, position)))
     return math.exp(spread * normal - spread * spread / 2)
 
 
 @inline
 def _wait_so_far(mean: float, spread: float, elapsed: int, stream: np.uint64) -> float:
-    """A lognormal wait, given that it has lasted `elapsed` seconds. Its tail is bisected."""
+    """A lognormal wait, given that it has lasted `elapsed` seconds."""
     middle = math.log(mean) - spread * spread / 2
-    low = (math.log(elapsed) - middle) / spread if elapsed > 0 else -8.0
-    high = max(low, 0.0) + 8.0
-    tail = as_fraction(scrambled(stream, 1)) * math.erfc(low / math.sqrt(2))
-    for _ in range(24):
-        normal = (low + high) / 2
-        low, high = (normal, high) if math.erfc(normal / math.sqrt(2)) > tail else (low, normal)
-    return math.exp(middle + spread * low)
+    passed = (math.log(elapsed) - middle) / spread if elapsed > 0 else -math.inf
+    beyond = as_fraction(scrambled(stream, 1)) * math.erfc(passed / math.sqrt(2)) / 2
+    if beyond == 0:
+        return elapsed
+    return max(elapsed, math.exp(middle - spread * normal_quantile(beyond)))
 
 
 def _spread(variation: float) -> float:
