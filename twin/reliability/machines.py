@@ -9,6 +9,8 @@ from twin.plant import Reliability
 from twin.reliability.laws import FEWEST_ENDED, Durations, Law, LawName, constant_rate, fit_laws
 from twin.reliability.trend import Trend
 
+_STEEPEST, _WIDEST = 100, 10  # the largest shape and variation that a plant may have
+
 
 @dataclass(frozen=True, eq=False)
 class MachineFit:
@@ -81,12 +83,13 @@ class MachineFit:
             known = Reliability(self.machine, self.hours, self.mttr_min)
         wears = self.pattern == "wears out"
         law = self.weibull if wears or self.fallback else self.laws["exponential"]
+        variation = self.repair_variation
         learned = {
             "mtbf_hours": law.mean.value,
-            "shape": law.shape.value,
+            "shape": min(law.shape.value, _STEEPEST),
             "age_hours": self.age_hours,
             "mttr_min": self.mttr_min,
-            "repair_variation": self.repair_variation,
+            "repair_variation": variation and min(variation, _WIDEST),
         }
         cells = {name: float(f"{v:.4g}") for name, v in learned.items() if v is not None}
         return replace(known, **cells)  # type: ignore[arg-type]

@@ -7,7 +7,9 @@ import math
 
 from scipy.integrate import quad
 
+from twin.clock import HOUR
 from twin.plant import Reliability
+from twin.wear import weibull_scale
 
 # Paprocka et al. (2021) bound the period of increased risk by these quantiles of the life.
 RISK_BEGINS, RISK_ENDS = 0.3, 0.7
@@ -38,7 +40,7 @@ def risk_period(machine: Reliability) -> tuple[float, float]:
 
 
 def _scale(machine: Reliability) -> float:
-    return machine.mtbf_hours / math.gamma(1 + 1 / machine.shape)
+    return weibull_scale(machine) / HOUR
 
 
 def _hazard(machine: Reliability, age: float) -> float:

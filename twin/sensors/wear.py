@@ -11,7 +11,7 @@ from twin.sensors.growth import Growth
 
 MEDIAN_OF = 7
 SMOOTHING = 0.2
-LONGEST_SAFE_PERIOD = 14 * DAY
+LONGEST_SAFE_PERIOD = 7 * DAY
 SAFE_SHARE = 0.5  # of the time left, because wear speeds up
 RECOVERY = DAY  # of healthy running, after which a fault is taken to have been mended
 START_UP = 5  # a leap to this many times the first level seen is the machine starting
@@ -123,9 +123,9 @@ class Wear:
             self._warn = min(self._warn, halfway, self.sensor.limit)
 
     def _raise(self, time: float, level: float, warn: float) -> list[Finding]:
-        if self._baseline and self._is_start_up(self._baseline):
+        if self._baseline and self._is_start_up(self._baseline, level):
             text = (
-                f"its level leapt from {self._baseline.level:.3g} to {self._leapt_to:.3g}, which "
+                f"its level leapt from {self._baseline.level:.3g} to {level:.3g}, which "
                 "is taken for the machine starting; if it was already running, inspect it now"
             )
             self._baseline, self._learner = None, Learner(may_be_off=True)
@@ -140,15 +140,11 @@ class Wear:
         self.alert = Alert(self.sensor, "wear", time, time, shown, threshold, safe_until, limit_at)
         return [self.alert]
 
-    @property
-    def _leapt_to(self) -> float:
-        return self._smooth.level or 0.0
-
-    def _is_start_up(self, baseline: Baseline) -> bool:
+    def _is_start_up(self, baseline: Baseline, level: float) -> bool:
         if not self._may_be_off or self._has_seen_off:
             return False
-        within_limit = self.sensor.limit is None or self._leapt_to < self.sensor.limit
-        return within_limit and 0 <= START_UP * baseline.level < self._leapt_to
+        within_limit = self.sensor.limit is None or level < self.sensor.limit
+        return within_limit and START_UP * abs(baseline.level) < level
 
     def _follow(self, alert: Alert, time: float, level: float, elapsed: float) -> list[Finding]:
         """Revise an open alert. Wear can seem to heal, so its safe period only ever shrinks."""
