@@ -26,6 +26,7 @@ __all__ = [
     "Cells",
     "Row",
     "from_cells",
+    "load_cells",
     "plant_files",
     "read_cells",
     "read_plant",
@@ -37,18 +38,20 @@ __all__ = [
 
 def read_plant(path: Path | str) -> Plant:
     """Read a plant, or raise an InputError that lists all that is wrong with it."""
-    return from_cells(*_load(Path(path)))
+    return from_cells(*load_cells(path))
 
 
 def read_cells(path: Path | str) -> Cells:
     """A plant's tables, to be edited. Bad cells pass, but not a table that cannot be read."""
-    cells, problems = _load(Path(path))
+    cells, problems = load_cells(path)
     if problems:
         from_cells(cells, problems)  # raises them, with all else that is wrong
     return cells
 
 
-def _load(path: Path) -> tuple[Cells, list[Problem]]:
+def load_cells(path: Path | str) -> tuple[Cells, list[Problem]]:
+    """As much of a plant's tables as can be read, and the problems met in reading them."""
+    path = Path(path)
     if path.is_dir():
         return load_folder(path)
     if path.name == SETTINGS_FILE and path.exists():

@@ -69,7 +69,15 @@ def read_schedule(path: Path | str, plant: Plant, reading: Reading | None = None
 
     One without kinds or without ends is an outline, in which a blank lot means every lot.
     """
-    table = read_table(path, reading, expected=HEADERS, sheet="schedule")
+    return schedule_in(read_schedule_table(path, reading), plant)[0]
+
+
+def read_schedule_table(path: Path | str, reading: Reading | None = None) -> Table:
+    return read_table(path, reading, expected=HEADERS, sheet="schedule")
+
+
+def schedule_in(table: Table, plant: Plant) -> tuple[Schedule, dict[Stretch, int]]:
+    """The schedule in a table, and the row that each stretch stands in."""
     return _Reader(table, plant).schedule()
 
 
@@ -109,19 +117,20 @@ class _Reader:
             raise InputError(*problems)
         return found
 
-    def schedule(self) -> Schedule:
+    def schedule(self) -> tuple[Schedule, dict[Stretch, int]]:
         starts = self._seconds("start")
         ends = starts if self.outline else self._seconds("end")
-        stretches = []
+        stretches, rows = [], {}
         for index, (start, end) in enumerate(zip(starts, ends, strict=True)):
             stretch = self._stretch(index, start, end)
             if not (self.outline and stretch.kind == "setup"):  # the twin works those out
                 stretches.append(stretch)
+                rows[stretch] = self.table.rows[index]
             if len(self.problems) > _MOST_PROBLEMS:
                 break
         if self.problems:
             raise InputError(*sorted(self.problems, key=lambda problem: problem.row or 0))
-        return Schedule.of(stretches, outline=self.outline)
+        return Schedule.of(stretches, outline=self.outline), rows
 
     def _seconds(self, role: str) -> list[int]:
         header = self.headers.get(role)

@@ -158,8 +158,10 @@ _SENSORS = (
     Column("idle_above", kinds.NUMBER, "Above this it is idle; below, stopped", "it does not tell"),
     Column("low", kinds.NUMBER, "Alert below this value", "no such alert"),
     Column("warn", kinds.NUMBER, "Alert above this value", "learned, unless low is given"),
-    Column("limit", kinds.NUMBER, "The value at which the safe period ends", "none"),
-    Column("task", kinds.TEXT, "The maintenance that an alert calls for", "none"),
+    Column(
+        "limit", kinds.NUMBER, "The value at which the safe period ends", "from the alert level"
+    ),
+    Column("task", kinds.TEXT, "The maintenance that an alert calls for", "an inspection"),
     Column("task_min", kinds.POSITIVE_SECONDS, "How long that task takes", "60", "task_seconds"),
     Column("skill", kinds.TEXT, "The skill that the task needs", "it takes nobody"),
     Column(

@@ -1,0 +1,1 @@
+"""What a plant can never do, and which rules of the shop a schedule breaks."""
