@@ -1,0 +1,1 @@
+"""What a shop's logs say: its work reports and its stops."""

@@ -1,0 +1,85 @@
+"""The wait after each step: the time between steps that work, queues and nights do not explain.
+
+The twin adds queues and nights itself, so to learn the bare gaps would count them twice. A gap
+gives bounds instead. The lot was not ready while a machine of its next step stood idle on shift,
+and it was ready when that step went on. A lot that is still waiting gives only the lower bound.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from statistics import fmean
+
+from twin.calendars import merged, total, without
+from twin.clock import MINUTE
+from twin.logs.history import Report
+from twin.logs.pooling import Bounded, Pooled
+from twin.logs.rooms import crowding
+from twin.logs.standing import Standing
+from twin.plant import Span
+
+# A machine that stands for less than this is between two jobs, not idle.
+LEAST_IDLE = 20 * MINUTE
+# Waits below this share of the mean are all just short: their logarithms would swamp the rest.
+SHORT = 0.1
+
+
+def idle_time(reports: Sequence[Report], size: int, worked: Sequence[Span]) -> list[Span]:
+    """When a resource of so many places was on shift with one of them free."""
+    full = [span for span, orders in crowding(r for r in reports if r.timed) if orders >= size]
+    return [(start, end) for start, end in without(worked, full) if end - start >= LEAST_IDLE]
+
+
+class Waits:
+    def __init__(self, orders: Sequence[Standing], idle: Callable[[str, str], list[Span]]) -> None:
+        seen = [wait for standing in orders for wait in _waits(standing, idle)]
+        mean = fmean(wait.least for wait in seen) if seen else 0
+        short = max(MINUTE, SHORT * mean)
+        bounded = [
+            wait._replace(least=wait.least if wait.least > short else 0, most=max(wait.most, short))
+            for wait in seen
+        ]
+        waited = {wait.step for wait in bounded if wait.least}
+        self._never = {wait.step for wait in seen if math.isfinite(wait.most)} - waited
+        self._laws = Pooled([w for w in bounded if w.step in waited], mean) if waited else None
+
+    def after(self, product: str, step: str) -> tuple[int, float]:
+        """The mean wait in seconds, and its deviation over its mean."""
+        if self._laws is None or step in self._never:
+            return 0, 0.0
+        mean, variation = self._laws.law(product, step)
+        return max(1, round(mean / MINUTE)) * MINUTE, round(variation, 2)
+
+
+def _waits(standing: Standing, idle: Callable[[str, str], list[Span]]) -> Iterator[Bounded]:
+    """Follow the order's last piece, so that its waits and work add up to its lead time.
+
+    Time at a step off the route falls into a wait, and a step that was skipped has none.
+    """
+    trail, since, previous = standing.trail, 0, ""
+    skipped: list[str] = []
+    # The rest of an order that has been delivered in part may never come.
+    is_expected = standing.state == "open" and standing.route[-1] not in trail.visits
+    for step in standing.route:
+        visit, passed = trail.visits.get(step), not standing.left[step]
+        if visit is None and passed:
+            skipped.append(step)
+            continue
+        until = visit.end if visit and passed else 0
+        if previous and (passed or is_expected):
+            work = [(report.start, report.end) for report in visit.reports] if visit else []
+            gaps = without(merged([(since, until)]), work)
+            least = sum(_unready(gap, idle(trail.product, step)) for gap in gaps)
+            over = passed or (visit is not None and visit.running)
+            yield Bounded(trail.product, previous, least, total(gaps) if over else math.inf)
+            yield from (Bounded(trail.product, other, 0, 0) for other in skipped)
+        if not passed:
+            return
+        since, previous, skipped = max(since, until) if previous else until, step, []
+
+
+def _unready(gap: Span, idle: list[Span]) -> int:
+    """The part of a gap up to the last moment at which a machine stood idle."""
+    start, end = gap
+    before = bisect_left(idle, (end, end))
+    return max(0, min(end, idle[before - 1][1]) - start) if before else 0
