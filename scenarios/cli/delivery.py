@@ -1,0 +1,45 @@
+"""The end of `plan` and `demo`: write the files, and say what the plan is and where."""
+
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from scenarios.cli import output
+from scenarios.planning import Planning
+from scenarios.reports.outlook import Outlook
+from scenarios.reports.outputs import write_plan
+from scenarios.reports.plan_report import bound_sentence, solver_table
+
+
+def deliver(planning: Planning, out: Path, inputs: Sequence[Path], *, as_json: bool) -> None:
+    with _deaf_to_ctrl_c():
+        files = write_plan(planning, out, inputs)
+    lines = ["Stopped early; this is the best plan so far."] if planning.interrupted else []
+    if len(planning.attempts) > 1:
+        table = solver_table(planning)
+        lines += [output.table(table.headers, table.rows) + "\n"]
+    lines += [
+        Outlook.of_plan(planning.plant, planning.schedule, planning.forecast).verdict,
+        bound_sentence(planning.plant, planning.best),
+        *(f"Overdue: {task}" for task in planning.best.overdue),
+        f"Schedule: {files.schedule}",
+        f"Dispatch lists: {files.workbook}",
+        f"Report: {files.report}",
+    ]
+    data = planning.to_json() | {"files": files._asdict()}
+    output.result(data, "\n".join(filter(None, lines)), as_json=as_json)
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Someone who presses it twice to stop the search still wants the plan."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
