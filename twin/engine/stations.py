@@ -58,7 +58,7 @@ def wake(shop: Shop, plan: Plan, future: Future, state: State, machine: int, now
         elif station.phase == SETUP:
             station.phase, station.status, station.under_way = RUN, BLOCKED, 0
             state.times[station.job].setup_end = now
-            state.totals[0].retoolings += 1
+            state.totals[0].retoolings += not shop.jobs[station.job].begun
     if station.status != BLOCKED and station.phase == RUN and not station.left:
         _finish(shop, plan, state, machine, now)
         take_up(shop, plan, state, machine)
