@@ -81,7 +81,7 @@ def run(settings_file: str) -> None:
     try:
         with open(settings_file) as file:
             settings = json.load(file)
-        gc.collect()  # The outbox needs one free stretch of the heap.
+        gc.collect()  # Or what lasts would be strewn among the compiler's leavings.
         board = Board(settings)
         board.work()
     except KeyboardInterrupt:

@@ -6,6 +6,8 @@ from firmware.drivers import FAULTS
 from firmware.frames import Frame
 from firmware.sensors import Sensor, rounded
 
+_PAGE_FRAMES = 10  # In small pages it needs no long free stretch of the heap.
+
 
 class Outbox:
     """Holds the frames numbered from `first` up to `end`. When full, it drops the oldest."""
@@ -22,8 +24,9 @@ class Outbox:
             self._layout += ("I" if sensor.kind.whole_numbers else "f") * len(sensor.channels)
         self._layout += "B" * len(sensors)
         self._width = calcsize(self._layout)
-        self._capacity = size_bytes // self._width
-        self._ring = bytearray(self._capacity * self._width)
+        pages = range(size_bytes // (_PAGE_FRAMES * self._width))
+        self._pages = [bytearray(_PAGE_FRAMES * self._width) for _ in pages]
+        self._capacity = _PAGE_FRAMES * len(pages)
 
     def put(self, frame: Frame) -> None:
         if self.end - self.first == self._capacity:
@@ -32,11 +35,12 @@ class Outbox:
         present = sum(1 << bit for bit, name in enumerate(self._channels) if name in frame.values)
         cells = [frame.values.get(name, 0) for name in self._channels]
         cells += [FAULTS.index(frame.faults.get(name, "")) for name in self._sensors]
-        pack_into(self._layout, self._ring, self._place(self.end), frame.uptime_ms, present, *cells)
+        page, offset = self._place(self.end)
+        pack_into(self._layout, page, offset, frame.uptime_ms, present, *cells)
         self.end += 1
 
     def get(self, sequence: int, now_ms: int) -> Frame:
-        uptime_ms, present, *cells = unpack_from(self._layout, self._ring, self._place(sequence))
+        uptime_ms, present, *cells = unpack_from(self._layout, *self._place(sequence))
         values = {
             name: rounded(cells[bit])
             for bit, name in enumerate(self._channels)
@@ -58,5 +62,6 @@ class Outbox:
         """Forgets this frame and all before it."""
         self.first = max(self.first, sequence + 1)
 
-    def _place(self, sequence: int) -> int:
-        return sequence % self._capacity * self._width
+    def _place(self, sequence: int) -> tuple[bytearray, int]:
+        page, slot = divmod(sequence % self._capacity, _PAGE_FRAMES)
+        return self._pages[page], slot * self._width

@@ -108,6 +108,6 @@ def _verifying_context(settings: "dict[str, Any]") -> "ssl.SSLContext":
     if clock.datetime() < installed:
         clock.datetime(installed)
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-    context.verify_mode = ssl.CERT_REQUIRED
+    context.verify_mode = ssl.CERT_REQUIRED  # type: ignore[attr-defined]  # The stub lacks it.
     context.load_verify_locations(cadata=a2b_base64(settings["authority"]))
     return context

@@ -1,5 +1,6 @@
 """What every driver shares. To add one, subclass Driver and list it in sensors.DRIVERS."""
 
+from array import array
 from time import sleep_us, ticks_diff, ticks_us
 
 TYPE_CHECKING = False
@@ -15,6 +16,9 @@ CLIPPED = "clipped"
 FAULTS = ("", NO_ANSWER, NO_SIGNAL, WRONG_PART, BAD_BIAS, CLIPPED)
 
 WINDOW_US = 200_000  # Whole cycles of both 50 and 60 Hz.
+
+# Drivers take turns with one buffer, so setting one up again never needs a long stretch of heap.
+SAMPLES = memoryview(array("h", bytes(2 * 800)))
 
 
 class SensorError(Exception):

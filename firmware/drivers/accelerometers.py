@@ -1,13 +1,12 @@
 """Vibration in g: the RMS of all three axes together, and the peak of the worst one."""
 
-from array import array
 from math import sqrt
 from struct import unpack
 from time import sleep_ms
 
 from machine import I2C, Pin
 
-from firmware.drivers import CLIPPED, NO_SIGNAL, WRONG_PART, Driver, SensorError, burst
+from firmware.drivers import CLIPPED, NO_SIGNAL, SAMPLES, WRONG_PART, Driver, SensorError, burst
 from firmware.filters import peak, rms
 
 TYPE_CHECKING = False
@@ -30,7 +29,7 @@ class _Accelerometer(Driver):
         self._g_per_count = self._wake(row["range_g"])
         self._clips_at = 0.98 * row["range_g"] / self._g_per_count
         self._raw = bytearray(6)
-        self._axes = [array("h", bytes(2 * self.samples)) for _ in "xyz"]
+        self._axes = [SAMPLES[axis * self.samples :] for axis in range(3)]
         sleep_ms(_WAKING_MS)
 
     def _wake(self, range_g: int) -> float:

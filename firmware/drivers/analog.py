@@ -1,17 +1,16 @@
 """Whatever arrives as a voltage: a current clamp, a microphone, any analog input."""
 
-from array import array
-
 from machine import ADC, Pin
 
-from firmware.drivers import BAD_BIAS, CLIPPED, Driver, SensorError, burst
+from firmware.drivers import BAD_BIAS, CLIPPED, SAMPLES, Driver, SensorError, burst
 from firmware.filters import mean, peak, rms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import Any
 
-_VOLTS_PER_COUNT = 1e-4
+_VOLTS_PER_COUNT = 125e-6  # So that 3.3 V fits 16 bits.
 _LINEAR_VOLTS = (0.15, 2.45)  # Of the ESP32's converter at 11 dB.
 _BIAS_VOLTS = (0.8, 1.8)
 
@@ -22,13 +21,12 @@ class _Voltage(Driver):
     def __init__(self, row: "dict[str, Any]") -> None:
         self._row = row
         self._converter = ADC(Pin(row["pin"]), atten=ADC.ATTN_11DB)
-        self._counts = array("H", bytes(2 * self.samples))
 
     def _take(self, index: int) -> None:
-        self._counts[index] = self._converter.read_uv() // 100
+        SAMPLES[index] = self._converter.read_uv() // 125
 
-    def _window(self) -> "tuple[array[int], str]":
-        counts = self._counts[: burst(self.samples, self._take)]
+    def _window(self) -> "tuple[Sequence[int], str]":
+        counts = SAMPLES[: burst(self.samples, self._take)]
         low, high = min(counts) * _VOLTS_PER_COUNT, max(counts) * _VOLTS_PER_COUNT
         return counts, CLIPPED if low < _LINEAR_VOLTS[0] or high > _LINEAR_VOLTS[1] else ""
 

@@ -17,7 +17,7 @@ class Digital(Driver):
     whole_numbers = True
 
     def __init__(self, row: "dict[str, Any]") -> None:
-        pull = {"up": Pin.PULL_UP, "down": Pin.PULL_DOWN, "none": None}[row["pull"]]
+        pull: Any = {"up": Pin.PULL_UP, "down": Pin.PULL_DOWN, "none": None}[row["pull"]]
         self._pin = Pin(row["pin"], Pin.IN, pull)
         self._active_level = 1 if row["active"] == "high" else 0
 

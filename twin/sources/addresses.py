@@ -74,7 +74,7 @@ def _port(text: str) -> Port:
 
 def _broker(text: str) -> Broker:
     # No message repeats the text, in case it holds a password.
-    if re.match(r"\w+://[^/@]*:.*@", text):
+    if re.match(r"\w+://[^/]*:.*@", text):
         advice = f"take it out and set {PASSWORD_VARIABLE}"
         raise InputError(Problem("the broker's address holds a password", advice))
     try:

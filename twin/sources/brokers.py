@@ -15,7 +15,7 @@ from twin.plant import Sensor
 from twin.problems import InputError, Problem
 from twin.sources.addresses import Broker
 from twin.sources.events import Message, Notice, NoticeKind
-from twin.sources.mqtt import ANSWER_SECONDS, Link
+from twin.sources.mqtt import ANSWER_SECONDS, LOST, Link
 from twin.sources.source import Arrival, Inbox, Received
 from twin.sources.topics import relay
 
@@ -89,6 +89,7 @@ class BrokerSource:
         self._up = True
         if resumed:
             self._resumed_at = self._heard_at = time.monotonic()
+            self._subscribed.set()  # The new grant may be stuck behind a backlog.
         # A retained value is no new reading, but a retained status still holds.
         fresh = SubscribeOptions(
             1, noLocal=True, retainHandling=SubscribeOptions.RETAIN_DO_NOT_SEND
@@ -108,7 +109,7 @@ class BrokerSource:
     def _disconnected(self, reason: str) -> None:
         with self._changing:
             self._connection += 1
-        if self._up is not False or reason != "lost the broker":
+        if self._up is not False or reason != LOST:
             self._tell("disconnected", reason)
         self._up = False
 
@@ -119,7 +120,7 @@ class BrokerSource:
         self._heard_at = time.monotonic()
         now = time.time()
         try:
-            arrivals = self._understood(message.topic, message.payload, now)
+            arrivals = self._understood(message.topic, bytes(message.payload), now)
         except FrameError as error:
             arrivals = [Notice(now, "rejected", message.topic, f"bad frame: {error}")]
         except Exception as error:  # It would end paho's thread, and the link would look alive.

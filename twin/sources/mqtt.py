@@ -19,6 +19,7 @@ ANSWER_SECONDS = 30
 KEEPALIVE_SECONDS = 60
 SESSION_SECONDS = 30 * 86400
 MAX_MESSAGE_BYTES = 16_384
+LOST = "lost the broker"
 
 
 class Link:
@@ -34,7 +35,7 @@ class Link:
         self.on_down: Callable[[str], None] = lambda _: None
         self.client = Client(CallbackAPIVersion.VERSION2, session, protocol=MQTTv5, manual_ack=True)
         self.client.on_connect = self._answered
-        self.client.on_disconnect = lambda *_: self.on_down("lost the broker")
+        self.client.on_disconnect = self._dropped
         self.client.reconnect_delay_set(1, 10)
         if broker.user:
             self.client.username_pw_set(broker.user, os.environ.get(PASSWORD_VARIABLE))
@@ -42,6 +43,7 @@ class Link:
             self.client.tls_set_context(_verifying_context(broker))
         self._session = session
         self._answer = threading.Event()
+        self._accepted = False
         self._refusal = ""
 
     def open(self, *, patient: bool) -> None:
@@ -59,12 +61,12 @@ class Link:
             self.client.loop_start()
             return
         self.client.loop_start()
-        answered = self._answer.wait(ANSWER_SECONDS)
+        self._answer.wait(ANSWER_SECONDS)
         if self._refusal:
             self.close()
             advice = f"write mqtt://USER@HOST and set {PASSWORD_VARIABLE}; it must speak MQTT 5"
             raise self._error(self._refusal, advice)
-        if not answered and not patient:
+        if not self._accepted and not patient:
             self.close()
             raise self._error("no broker answers", "check the port, and whether it needs mqtts://")
 
@@ -92,7 +94,12 @@ class Link:
             self._refusal = f"the broker refuses us: {reason}"
             self.on_down(self._refusal)
         else:
+            self._accepted = True
             self.on_up(flags.session_present)
+        self._answer.set()
+
+    def _dropped(self, *_: object) -> None:
+        self.on_down(LOST)
         self._answer.set()
 
     def _error(self, cause: str, advice: str) -> InputError:

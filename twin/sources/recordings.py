@@ -68,12 +68,14 @@ class Recorder:
 
 def read_recording(path: Path | str, options: TableOptions | None = None) -> Iterator[Reading]:
     """Every reading of a recording or a table, in time order. What is passed over is logged."""
-    samples = []
+    samples, complaints = [], []
     for event in Ledger().admit(list(recorded(Path(path), options))):
         if isinstance(event, Sample):
             samples.append(event)
         elif isinstance(event, Notice) and event.kind == "rejected":
-            logging.getLogger(__name__).warning("%s", event)
+            complaints.append(str(event))
+    for complaint in dict.fromkeys(complaints):
+        logging.getLogger(__name__).warning("%s", complaint)
     samples.sort(key=lambda sample: sample.time)
     return (reading for sample in samples for reading in sample.readings())
 
