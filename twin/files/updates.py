@@ -63,3 +63,12 @@ def _patched(layout: Layout, typed: list[Row], before: list[Row], after: list[Ro
 def _csv(layout: Layout, rows: list[Row]) -> bytes:
     headers = list(dict.fromkeys([*layout.headers, *(name for row in rows for name in row.cells)]))
     return csv_bytes(headers, ([row.cells.get(header) for header in headers] for row in rows))
+
+
+def written_text(files: list[Path], plant: Path) -> str:
+    """What `update_plant` did, and what is left for the user to do."""
+    if not files:
+        return "The plant needed no change."
+    pasted = plant.is_file() and plant.name != SETTINGS_FILE
+    advice = f" {plant.name} is unchanged: paste each over its sheet." if pasted else ""
+    return f"Wrote {' and '.join(map(str, files))}.{advice}"

@@ -2,14 +2,13 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import tzinfo
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from twin.clock import DAY, HOUR, MINUTE
-from twin.files import dates
+from twin.files.given import option_moment
 from twin.files.reading import Reading
 from twin.files.table import Table, header_key, read_table
 from twin.logs.stops_account import Account, Mask
@@ -145,8 +144,8 @@ def _window(table: Table, rules: StopRules, times: Times, account: Account) -> S
     starts = times.starts[~np.isnan(times.starts)]
     first, last = (int(starts.min()), int(starts.max())) if len(starts) else (0, 0)
     zone, order = table.reading.zone, table.date_order
-    since = _given(rules.since, "--since", zone, order) if rules.since else first
-    until = _given(rules.until, "--until", zone, order) if rules.until else max(last, since)
+    since = option_moment(rules.since, "--since", zone, order) if rules.since else first
+    until = option_moment(rules.until, "--until", zone, order) if rules.until else max(last, since)
     if until < since and rules.since:
         raise InputError(Problem("--until is before --since", "swap them"))
     account.settle(
@@ -155,14 +154,6 @@ def _window(table: Table, rules: StopRules, times: Times, account: Account) -> S
     if rules.until:
         account.settle(times.starts >= until, "filtered", "it is after --until")
     return min(since, until), until
-
-
-def _given(text: str, option: str, zone: tzinfo, order: str | None) -> int:
-    try:
-        moment = dates.instant(dates.moment(text, order), zone, end_of_day=option == "--until")
-    except ValueError as error:
-        raise InputError(Problem(f"{option}: {error}", "write it like 2027-03-15 06:00")) from None
-    return round(moment.timestamp())
 
 
 def _leave_out_short(times: Times, rules: StopRules, account: Account) -> None:

@@ -6,7 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from twin.plant import Reliability
-from twin.reliability.laws import FEWEST_ENDED, Durations, Law, LawName, constant_rate, fit_laws
+from twin.reliability.laws import (
+    FEWEST_ENDED,
+    Durations,
+    Estimate,
+    Law,
+    LawName,
+    constant_rate,
+    fit_laws,
+)
 from twin.reliability.trend import Trend
 
 _STEEPEST, _WIDEST = 100, 10  # the largest shape and variation that a plant may have
@@ -49,6 +57,20 @@ class MachineFit:
             return "unknown"
         shape = self.weibull.shape
         return "wears out" if shape.low > 1 else "clustered" if shape.high < 1 else "random"
+
+    @property
+    def mtbf(self) -> Estimate:
+        """The Weibull's mean; but that of bursts hangs on a tail that was never seen.
+
+        For those, where no more than the present life is censored, it is the plain mean.
+        """
+        if self.pattern != "clustered" or self.lives.censored > 1:
+            return self.weibull.mean
+        lives = self.lives
+        mean = self.laws["exponential"].mean.value
+        variance = np.average((lives.hours - mean) ** 2, weights=lives.counts)
+        factor = math.exp(1.96 * math.sqrt(variance / lives.events) / mean)
+        return Estimate(mean, mean / factor, mean * factor)
 
     @property
     def mttr_min(self) -> float | None:

@@ -12,6 +12,7 @@ from twin.sensors.growth import Growth
 MEDIAN_OF = 7
 SMOOTHING = 0.2
 LONGEST_SAFE_PERIOD = 7 * DAY
+FURTHEST_FORECAST = 3650 * DAY
 SAFE_SHARE = 0.5  # of the time left, because wear speeds up
 RECOVERY = DAY  # of healthy running, after which a fault is taken to have been mended
 START_UP = 5  # a leap to this many times the first level seen is the machine starting
@@ -177,7 +178,8 @@ class Wear:
         if self._limit is None or self._warn is None or level >= self._limit:
             return None
         rate = self._growth.rate(least_rise=(self._limit - self._warn) / 25)
-        return time + (self._limit - level) / rate if rate else None
+        left = (self._limit - level) / rate if rate else None
+        return time + left if left and left < FURTHEST_FORECAST else None
 
     def _safe_until(self, time: float, limit_at: float | None) -> float:
         left = LONGEST_SAFE_PERIOD if limit_at is None else SAFE_SHARE * (limit_at - time)
