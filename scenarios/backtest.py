@@ -21,7 +21,7 @@ from twin.logs.standing import Standing
 from twin.plant import Plant
 from twin.problems import InputError, Problem
 
-RUNS = 500
+RUNS = 1000
 
 
 class Forecast(NamedTuple):
@@ -80,6 +80,16 @@ class Backtest:
         return [trial for trial in self.trials if trial.fact is None]
 
     @property
+    def missed(self) -> list[Trial]:
+        """Scored, though the import took them to be over."""
+        return [trial for trial in self.scored if trial.twin is None]
+
+    @property
+    def already_finished(self) -> list[Trial]:
+        """Held open by the import, though their last piece had passed."""
+        return [trial for trial in self.trials if trial.fact is not None and trial.fact <= 0]
+
+    @property
     def error_days(self) -> float:
         return self._error(lambda trial: trial.forecast.median)
 
@@ -90,6 +100,12 @@ class Backtest:
     @property
     def constant_rate_error_days(self) -> float:
         return self._error(lambda _: self.constant_rate)
+
+    @property
+    def best_constant_error_days(self) -> float:
+        """With hindsight. No constant rate, however it is estimated, can do better."""
+        best = round(median(trial.fact or 0 for trial in self.scored))
+        return self._error(lambda _: best)
 
     @property
     def covered(self) -> float:
@@ -107,10 +123,11 @@ class Backtest:
             "error_days": self.error_days,
             "naive_error_days": self.naive_error_days,
             "constant_rate_error_days": self.constant_rate_error_days,
+            "best_constant_error_days": self.best_constant_error_days,
             "covered": self.covered,
-            "missed": sum(trial.twin is None for trial in self.scored),
+            "missed": len(self.missed),
             "unfinished": len(self.unfinished),
-            "already_finished": len(self.trials) - len(self.scored) - len(self.unfinished),
+            "already_finished": len(self.already_finished),
             "forecasts": [self._row(trial) for trial in self.trials],
         }
 

@@ -89,7 +89,7 @@ def _routes(
     if not columns.keys() & {"quantity", "done"}:
         yield "No column gives a quantity, so each order is one piece."
     yield (
-        "A product's route has the steps that at least half of its orders visited, in their usual "
+        "A product's route has the steps that most of its orders visited, in their usual "
         "order, on the machines that they used. An order moves as one lot."
     )
     for product, steps in sorted(routes.borrowed.items()):

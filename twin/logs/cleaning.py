@@ -11,6 +11,7 @@ from twin.logs.events import Past, SetAside
 from twin.logs.history import Report, grouped
 
 _FEWEST_PLACEHOLDERS = 10
+_ENOUGH_ORDERS = 5
 _PARTS = re.compile(r"\s+[-–@/]\s+|\s*[()]\s*")
 
 
@@ -18,8 +19,8 @@ def cleaned(past: Past) -> tuple[Past, list[str]]:
     """The log fit to learn from, and what was assumed to make it so."""
     reports, set_aside = _believable(past.reports)
     notes: list[str] = []
-    reports = _with_counts(reports, notes)
     reports = _with_plain_steps(reports, notes)
+    reports = _with_counts(reports, notes)
     reports = _with_placeholders_marked(reports, past.clock, notes)
     return replace(past, reports=reports, set_aside=sorted(past.set_aside + set_aside)), notes
 
@@ -47,19 +48,32 @@ def _believable(reports: list[Report]) -> tuple[list[Report], list[SetAside]]:
 
 def _with_counts(reports: list[Report], notes: list[str]) -> list[Report]:
     """A lone quantity that changes from row to row of an order counts the pieces of the row."""
-    if any(report.done is not None for report in reports):
-        return reports
+    if any(report.done for report in reports):
+        return _with_uncounted_steps(reports, notes)
     work = [report for report in reports if report.kind != "breakdown" and not report.running]
     visits = grouped(work, lambda report: (report.order, report.step)).values()
     divided = [own for own in visits if len(own) > 1]
     if 2 * sum(len({report.quantity for report in own}) > 1 for own in divided) <= len(divided):
-        notes.append("No column counts the pieces made, so a step is passed when its reports end.")
-        return reports
+        notes.append("The log counts no pieces made, so a step is passed when its reports end.")
+        return [replace(report, done=None) for report in reports]
     notes.append(
         "The quantity changes within a step, so it is read as the pieces made in that report. "
         "An order's quantity is the most that any of its steps made."
     )
     return [replace(r, quantity=None, done=0 if r.running else r.quantity or 0) for r in reports]
+
+
+def _with_uncounted_steps(reports: list[Report], notes: list[str]) -> list[Report]:
+    uncounted = {
+        step
+        for step, own in grouped(reports, lambda report: report.step).items()
+        if not any(report.done for report in own)
+        and len({r.order for r in own if r.kind == "run" and not r.running}) >= _ENOUGH_ORDERS
+    }
+    if uncounted:
+        names = ", ".join(sorted(uncounted))
+        notes.append(f"These never count pieces, so are passed when their reports end: {names}.")
+    return [replace(r, done=None) if r.step in uncounted else r for r in reports]
 
 
 def _with_plain_steps(reports: list[Report], notes: list[str]) -> list[Report]:

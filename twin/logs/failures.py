@@ -15,7 +15,7 @@ def reliability(
     reports: Sequence[Report], places: Mapping[str, tuple[str, ...]]
 ) -> dict[str, Reliability]:
     """A row for each machine whose resource has both run and broken down."""
-    rows = {}
+    rows: dict[str, Reliability] = {}
     for resource, own in sorted(grouped(reports, lambda report: report.resource).items()):
         stops = merged((r.start, r.end) for r in own if r.kind == "breakdown")
         runs = grouped((r for r in own if r.kind == "run"), lambda report: report.order).values()
@@ -29,8 +29,8 @@ def reliability(
             Durations.of([*lives, age], [True] * len(lives) + [False]),
             Durations.of(repairs, over),
         )
-        row = fit.reliability(Reliability(resource, 0, 0, age_hours=round(age, 1)))
-        rows |= {machine: replace(row, machine=machine) for machine in places[resource]}
+        if row := fit.reliability(Reliability(resource, 0, 0, age_hours=round(age, 1))):
+            rows |= {machine: replace(row, machine=machine) for machine in places[resource]}
     return rows
 
 

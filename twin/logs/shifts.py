@@ -16,7 +16,9 @@ SLOT = HOUR // 2
 SLOTS = DAY // SLOT
 # A longer report has run through a night, so says nothing of the hours between its ends.
 LONGEST_SITTING = 14 * HOUR
-# An hour is worked if it is this busy, against the busiest.
+# The quietest half hours, holding up to this share of the work, are overtime...
+OVERTIME = 0.04
+# ...unless they are this busy, against the busiest.
 BUSY = 0.25
 FEW_REPORTS = 15
 SAME_SHIFT = 3 * SLOT
@@ -74,6 +76,8 @@ class Roster:
                 others = (own for other, own in hours.items() if other[0] or not key[0])
                 hours[key] = _likeliest(profile, Counter(others) or Counter(hours.values()))
         exact = {key: _busy_stretch(pooled[rough]) for key, rough in hours.items()}
+        # The last half hour is often quiet, but open all the same.
+        exact |= {key: self.opening for key in exact if exact[key].is_near(self.opening)}
         return {n: exact[True, n] for n in people}, {n: exact[False, n] for n in machines}
 
     def shifts(self, used: Iterable[Hours]) -> tuple[Shift, ...]:
@@ -122,7 +126,9 @@ def week_in_words(weekdays: frozenset[int]) -> str:
 
 
 def _busy_stretch(profile: Profile) -> Hours:
-    return _around_longest_gap(profile >= BUSY * profile.max())
+    rising = np.sort(profile)
+    least = rising[np.searchsorted(rising.cumsum(), OVERTIME * profile.sum())]
+    return _around_longest_gap(profile >= min(least, BUSY * profile.max()))
 
 
 def _one_sitting(profile: Profile) -> Profile:

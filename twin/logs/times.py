@@ -60,7 +60,7 @@ class _StepTimes:
         self._pace = _pace(self.runs, self.fixed) if self.runs else 0.0
 
     def _best_fixed(self) -> float:
-        """By least squares on the logarithms of the runs, and none unless it clearly helps."""
+        """By least squares on the logarithms of the runs, and none unless F exceeds 4."""
 
         def misfit(fixed: float) -> float:
             paces = ((own, _pace(own, fixed)) for own in self._groups)
@@ -69,7 +69,7 @@ class _StepTimes:
             )
 
         best = min(np.linspace(0, median(sample.run for sample in self.runs), 41), key=misfit)
-        return float(best) if misfit(best) * (1 + 2 / self._freedom) < misfit(0) else 0.0
+        return float(best) if misfit(best) * (1 + 4 / self._freedom) < misfit(0) else 0.0
 
     def piece_min(self, runs: list[_Sample]) -> float:
         """Runs that are mostly fixed time say little of a pace, which then leans on the shop's."""

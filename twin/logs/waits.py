@@ -12,7 +12,7 @@ from statistics import fmean
 
 from twin.calendars import merged, total, without
 from twin.clock import MINUTE
-from twin.logs.history import Report
+from twin.logs.history import Report, grouped
 from twin.logs.pooling import Bounded, Pooled
 from twin.logs.rooms import crowding
 from twin.logs.standing import Standing
@@ -22,6 +22,8 @@ from twin.plant import Span
 LEAST_IDLE = 20 * MINUTE
 # Waits below this share of the mean are all just short: their logarithms would swamp the rest.
 SHORT = 0.1
+# After so many of them and no other, a product is taken never to wait long at that step.
+ENOUGH_SHORT = 10
 
 
 def idle_time(reports: Sequence[Report], size: int, worked: Sequence[Span]) -> list[Span]:
@@ -33,22 +35,31 @@ def idle_time(reports: Sequence[Report], size: int, worked: Sequence[Span]) -> l
 class Waits:
     def __init__(self, orders: Sequence[Standing], idle: Callable[[str, str], list[Span]]) -> None:
         seen = [wait for standing in orders for wait in _waits(standing, idle)]
+        self._own = grouped(seen, lambda wait: (wait.product, wait.step))
+        self._at_step = grouped(seen, lambda wait: wait.step)
         mean = fmean(wait.least for wait in seen) if seen else 0
-        short = max(MINUTE, SHORT * mean)
-        bounded = [
+        self._short = short = max(MINUTE, SHORT * mean)
+        long = [
             wait._replace(least=wait.least if wait.least > short else 0, most=max(wait.most, short))
-            for wait in seen
+            for own in self._at_step.values()
+            if not self._all_short(own)
+            for wait in own
         ]
-        waited = {wait.step for wait in bounded if wait.least}
-        self._never = {wait.step for wait in seen if math.isfinite(wait.most)} - waited
-        self._laws = Pooled([w for w in bounded if w.step in waited], mean) if waited else None
+        self._laws = Pooled(long, mean) if long else None
 
     def after(self, product: str, step: str) -> tuple[int, float]:
         """The mean wait in seconds, and its deviation over its mean."""
-        if self._laws is None or step in self._never:
-            return 0, 0.0
-        mean, variation = self._laws.law(product, step)
-        return max(1, round(mean / MINUTE)) * MINUTE, round(variation, 2)
+        own = self._own.get((product, step), [])
+        seen = own if len(own) >= ENOUGH_SHORT else self._at_step.get(step, [])
+        if self._laws is None or (self._all_short(seen) and any(w.most < math.inf for w in seen)):
+            mean, variation = fmean([wait.least for wait in seen] or [0]), 0.0
+        else:
+            mean, variation = self._laws.law(product, step)
+        seconds = round(mean / MINUTE) * MINUTE
+        return seconds, round(variation, 2) if seconds else 0.0
+
+    def _all_short(self, seen: list[Bounded]) -> bool:
+        return all(wait.least <= self._short for wait in seen)
 
 
 def _waits(standing: Standing, idle: Callable[[str, str], list[Span]]) -> Iterator[Bounded]:
