@@ -8,11 +8,13 @@ from twin.checks.findings import Findings
 from twin.checks.overdue import Overdue, overdue_tasks
 from twin.checks.rules import check_schedule
 from twin.costs import Price, price
-from twin.files.plants import from_cells, load_cells
+from twin.files.plants import TABLES, Cells, from_cells, load_cells
 from twin.files.reading import Reading
 from twin.files.schedules import read_schedule_table, schedule_in
 from twin.plant import Plant
-from twin.problems import InputError
+from twin.problems import InputError, Problem
+
+_DECIDE_DUTY = {"shifts", "machines", "operators"}  # without a row of these, work only seems stuck
 
 
 @dataclass
@@ -43,4 +45,26 @@ def review(
                 found.price = price(plant, schedule)
     except InputError as error:
         found.faults += error.problems
+    if found.plant is None:
+        found.faults += _behind(cells, found.faults)
     return found
+
+
+def _behind(cells: Cells, faults: list[Problem]) -> list[Problem]:
+    """What could never be done even without the faulty rows, so that one check tells all."""
+    told = {(fault.file, fault.row, fault.column) for fault in faults}
+    tables = dict(cells.tables)
+    for _ in TABLES:  # dropping a row can orphan others, a table at a time
+        bad = {(fault.file, fault.row) for fault in faults if "skill" not in fault.column}
+        for name in tables.keys() - _DECIDE_DUTY:
+            tables[name] = [row for row in tables[name] if (row.file, row.number) not in bad]
+        try:
+            rest = check_plant(from_cells(Cells(cells.settings, tables)), cells).faults
+        except InputError as error:
+            if set(error.problems) <= set(faults):
+                break
+            faults = list(error.problems)
+        else:
+            unread = any(row is None for _, row, _ in told)
+            return [] if unread else [f for f in rest if (f.file, f.row, f.column) not in told]
+    return []

@@ -22,6 +22,7 @@ _MONTHS = (
     "december dezember décembre diciembre dicembre",
 )
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})(?!\d)\.?")
+_ISO = re.compile(r"\d{4}[-/]\d\d[-/]\d\d[ T]\d\d:\d\d")
 _DAY_AND_TIME = re.compile(r"(.*?)(?:,? +(?:at )?|[T_])(\d\d?(?::\d\d| ?[AaPp]\.?[Mm]).*)")
 _OFFSET = re.compile(r"(.*?) ?(?:Z|UTC|GMT|(?:UTC|GMT)?([-+])(\d\d?):?(\d\d)?)")
 _SERIAL = re.compile(r"\d+(?:[.,]\d+)?")
@@ -60,6 +61,11 @@ def date_orders(cells: Iterable[str]) -> set[str]:
 
 
 def _moment(text: str, order: str | None) -> datetime | date:
+    if _ISO.match(text):  # what long logs mostly have, so it is worth a short cut
+        try:
+            return datetime.fromisoformat(text.replace("/", "-"))
+        except ValueError:
+            pass
     if numeric := _NUMERIC.match(text):
         day, clock = _numeric_day(numeric[0], order), text[numeric.end() :].lstrip(" ,T_-")
     elif _SERIAL.fullmatch(text):

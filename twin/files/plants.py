@@ -8,15 +8,21 @@ from pathlib import Path
 import tomli_w
 
 from twin.files import dates, values
-from twin.files.grids import Workbook, is_workbook
 from twin.files.plant.benchmarks import load_benchmark
 from twin.files.plant.build import from_cells
 from twin.files.plant.cells import Cells, Row, to_cells
-from twin.files.plant.load import SETTINGS_FILE, load_folder, load_workbook, table_files
+from twin.files.plant.load import (
+    SETTINGS_FILE,
+    load_folder,
+    load_workbook,
+    settings_file,
+    table_files,
+)
 from twin.files.plant.sheets import own_headers, write_workbook
 from twin.files.plant.tables import FORMAT, TABLES, Layout
 from twin.files.table import header_key
 from twin.files.text import read_bytes
+from twin.files.workbooks import Workbook, is_workbook
 from twin.files.writing import csv_bytes, write_files
 from twin.plant import Plant
 from twin.problems import InputError, Problem
@@ -69,7 +75,7 @@ def plant_files(path: Path | str) -> list[Path]:
     if not folder.is_dir():
         return [path]
     tables = [file for file in table_files(folder) if header_key(file.stem) in TABLES]
-    return [folder / SETTINGS_FILE, *tables]
+    return [settings_file(folder), *tables]
 
 
 def write_plant(plant: Plant, path: Path | str, inputs: Iterable[Path] = ()) -> None:

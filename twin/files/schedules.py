@@ -1,21 +1,22 @@
 """Reading and writing schedules: a row for each stretch of work, or a foreman's outline."""
 
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar, cast, get_args
+from typing import cast, get_args
 
 from twin.clock import DAY
 from twin.files import limits, values
 from twin.files.names import Names, near_miss
 from twin.files.reading import Reading
-from twin.files.table import Table, header_key, read_table
+from twin.files.table import Parsed, Table, header_key, read_table
 from twin.files.writing import put, workbook, write_csv
-from twin.plant import Plant
+from twin.operations import operations
+from twin.plant import Order, Plant
 from twin.problems import InputError, Problem
 from twin.schedule import Kind, Schedule, Stretch
-
-_T = TypeVar("_T")
 
 HEADERS = ("kind", "order", "lot", "step", "task", "machine", "operators", "start", "end")
 _SYNONYMS = {
@@ -120,39 +121,27 @@ class _Reader:
     def schedule(self) -> tuple[Schedule, dict[Stretch, int]]:
         starts = self._seconds("start")
         ends = starts if self.outline else self._seconds("end")
-        stretches, rows = [], {}
+        stretches = []
         for index, (start, end) in enumerate(zip(starts, ends, strict=True)):
-            stretch = self._stretch(index, start, end)
-            if not (self.outline and stretch.kind == "setup"):  # the twin works those out
-                stretches.append(stretch)
-                rows[stretch] = self.table.rows[index]
+            stretches.append(self._stretch(index, start, end))
             if len(self.problems) > _MOST_PROBLEMS:
                 break
         if self.problems:
             raise InputError(*sorted(self.problems, key=lambda problem: problem.row or 0))
-        return Schedule.of(stretches, outline=self.outline), rows
+        if self.outline:
+            _number_lots(stretches, self.plant)
+        rows = dict(zip(stretches, self.table.rows, strict=True))
+        # The twin works out an outline's setups for itself.
+        kept = (s for s in stretches if not (self.outline and s.kind == "setup"))
+        return Schedule.of(kept, outline=self.outline), rows
 
     def _seconds(self, role: str) -> list[int]:
-        header = self.headers.get(role)
-        if header is None:
+        if role not in self.headers:  # there are no rows either
             return []
-        # A foreman may give the day in one column and the time in another.
-        day = next((h for h in self.table.headers if header_key(h) in ("date", "day")), None)
-        apart = day and all(
-            len(cell) <= len("12:00:00 PM") and "/" not in cell and "-" not in cell
-            for cell in self.table.columns[header]
-        )
-        zone = self.plant.clock.zone
-        parsed = (
-            self.table.moments(day, zone, clock=header)
-            if day and apart
-            else self.table.moments(header, zone)
-        )
-        self.problems += [replace(problem, column=header) for problem in parsed.problems]
+        parsed = self._moments(role)
+        self.problems += [replace(p, column=self.headers[role]) for p in parsed.problems]
         explained = {problem.row for problem in parsed.problems}
-        seconds = [
-            0 if unix is None else round(unix) - self.plant.clock.epoch for unix in parsed.values
-        ]
+        seconds = [round(unix) - self.plant.clock.epoch if unix else 0 for unix in parsed.values]
         for index, unix in enumerate(parsed.values):
             if unix is None and self.table.rows[index] not in explained:
                 self._report(index, role, "the cell is blank", "give a date and a time")
@@ -161,56 +150,69 @@ class _Reader:
                 self._report(index, role, cause, "check the year")
         return seconds
 
+    def _moments(self, role: str) -> Parsed[float]:
+        table, header, zone = self.table, self.headers[role], self.plant.clock.zone
+        # A foreman may give the day in one column and the time in another.
+        day = next((h for h in table.headers if header_key(h) in ("date", "day")), None)
+        if day and not table.parsed(header, values.clock_time).problems:
+            return table.moments(day, zone, clock=header)
+        # In a workbook, a date alone is how midnight arrives.
+        return table.moments(header, zone, end_of_day=role == "end" and bool(table.separator))
+
     def _stretch(self, index: int, start: int, end: int) -> Stretch:
-        def cell(role: str) -> str:
-            return self.table.columns[self.headers[role]][index] if role in self.headers else ""
-
-        def known(role: str, find: Callable[[str], _T], otherwise: _T, text: str = "") -> _T:
-            try:
-                if text := text or cell(role):
-                    return find(text)
-                self._report(index, role, "the cell is blank", "fill it in")
-            except LookupError as error:
-                self._report(index, role, *error.args)
-            return otherwise
-
-        implied = "maintenance" if cell("task") and not cell("order") else "run"
-        said = cell("kind").lower() or (implied if self.outline else "")
-        kind = cast("Kind", known("kind", self.kinds.find, implied, said))
-        machine = known("machine", self.machines.find, "")
-        crew = tuple(
-            known("operators", self.operators.find, "", name)
-            for name in values.names(cell("operators"))
-        )
-        stretch = Stretch(kind, machine, start, end, task=cell("task"), operators=crew)
+        task, said = self._cell(index, "task"), self._cell(index, "kind").lower()
+        implied = "maintenance" if task and not self._cell(index, "order") else "run"
+        kind = self._known(index, "kind", self.kinds, said or implied * self.outline) or implied
+        machine = self._known(index, "machine", self.machines)
+        people = values.names(self._cell(index, "operators"))
+        crew = tuple(self._known(index, "operators", self.operators, name) for name in people)
         if kind == "maintenance":
-            return stretch._replace(task=known("task", self.tasks.find, ""))
-        if not stretch.is_production:
-            return stretch._replace(
-                order=cell("order"),
-                step=cell("step"),
-                lot=int(cell("lot")) if cell("lot").isdecimal() else 0,
-            )
-        order = self.plant.orders.get(known("order", self.orders.find, ""))
-        if order is None:
-            return stretch
-        step = known("step", self.steps[order.product].find, "")
-        lots = -(-order.quantity // (order.batch or order.quantity))
-        if cell("lot") or (lots > 1 and not self.outline):
-            lot = known("lot", lambda text: _lot(text, order.name, lots), 0)
-        else:
-            lot = 0 if self.outline else 1
-        return stretch._replace(order=order.name, lot=lot, step=step)
+            task = self._known(index, "task", self.tasks)
+        stretch = Stretch(cast("Kind", kind), machine, start, end, task=task, operators=crew)
+        if stretch.is_production and (name := self._known(index, "order", self.orders)):
+            order = self.plant.orders[name]
+            step = self._known(index, "step", self.steps[order.product])
+            return stretch._replace(order=name, lot=self._lot(index, order), step=step)
+        return stretch
+
+    def _lot(self, index: int, order: Order) -> int:
+        text, lots = self._cell(index, "lot"), -(-order.quantity // (order.batch or order.quantity))
+        if not text and (self.outline or lots == 1):
+            return 0 if self.outline else 1
+        with suppress(ValueError):
+            if (lot := values.number(text)).is_integer() and 1 <= lot <= lots:
+                return int(lot)
+        cause = f"{order.name} has no lot {values.quoted(text)}" if text else "the cell is blank"
+        self._report(index, "lot", cause, f"its lots are 1 to {lots}")
+        return 0
+
+    def _cell(self, index: int, role: str) -> str:
+        return self.table.columns[self.headers[role]][index] if role in self.headers else ""
+
+    def _known(self, index: int, role: str, names: Names, text: str = "") -> str:
+        """The name in a cell, or in `text`, as the plant spells it. Blank where it has none."""
+        try:
+            if text := text or self._cell(index, role):
+                return names.find(text)
+            self._report(index, role, "the cell is blank", "fill it in")
+        except LookupError as error:
+            self._report(index, role, *error.args)
+        return ""
 
     def _report(self, index: int, role: str, cause: str, advice: str) -> None:
-        self.problems.append(self.table.problem(index, self.headers.get(role, role), cause, advice))
+        header = self.headers.get(role, role)
+        self.problems.append(self.table.problem(index, header, cause, advice))
 
 
-def _lot(text: str, order: str, lots: int) -> int:
-    try:
-        lot = values.number(text)
-    except ValueError:
-        lot = 0.0
-    if not (lot.is_integer() and 1 <= lot <= lots):
-        raise LookupError(f"{order} has no lot {values.quoted(text)}", f"its lots are 1 to {lots}")
-    return int(lot)
+def _number_lots(stretches: list[Stretch], plant: Plant) -> None:
+    """Where an outline lists a step once for each of its lots, number them in order of start."""
+    lots, places = defaultdict(list), defaultdict(list)
+    for operation in operations(plant):
+        lots[operation.key._replace(lot=0)].append(operation.key.lot)
+    for place, stretch in sorted(enumerate(stretches), key=lambda pair: pair[1].start):
+        if stretch.kind == "run":
+            places[stretch.key].append(place)
+    for key, own in places.items():
+        if len(own) == len(lots[key]) > 1:
+            for place, lot in zip(own, lots[key], strict=True):
+                stretches[place] = stretches[place]._replace(lot=lot)

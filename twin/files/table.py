@@ -1,5 +1,6 @@
 """The one table reader: plants, schedules, logs and recordings all come through `read_table`."""
 
+import logging
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,9 +13,10 @@ from typing import Generic, TypeVar
 
 from twin.clock import MINUTE
 from twin.files import dates, limits, values
-from twin.files.grids import Grid, Workbook, is_workbook, text_grid
+from twin.files.grids import Grid, text_grid
 from twin.files.reading import Reading
 from twin.files.text import read_bytes
+from twin.files.workbooks import Workbook, is_workbook
 from twin.files.writing import unguarded
 from twin.problems import InputError, Problem, did_you_mean
 
@@ -22,8 +24,10 @@ _T = TypeVar("_T")
 _Numbered = tuple[int, list[str]]
 
 _HEADER_WITHIN = 40  # filled rows
-_BATCH_ROWS = 4096
+_BATCH_ROWS = 200  # few enough to be freed before the garbage collector wakes
+_REMEMBERED_TEXTS = 20_000
 _EVIDENCE_CELLS = 50_000  # of a column, looked at for its decimal mark
+_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
 _NO_VALUE = frozenset(["", "-", "–", "na", "n/a", "#n/a", "nan", "nat", "null", "none"])
 
 
@@ -124,13 +128,14 @@ class Table:
         if self.reading.decimal:
             return self.reading.decimal
         marks = values.decimal_marks(set(self.columns[header][:_EVIDENCE_CELLS]))
-        if not marks and self.separator == "," and not any("," in c for c in self.columns[header]):
+        marks = marks or self.decimal_marks
+        plain = self.separator == "," and not any("," in cell for cell in self.columns[header])
+        if plain and marks != {"comma"}:
             return "point"
-        marks = marks or self._decimal_marks
         return next(iter(marks)) if len(marks) == 1 else None
 
     @cached_property
-    def _decimal_marks(self) -> set[str]:
+    def decimal_marks(self) -> set[str]:
         return values.decimal_marks({c for cells in self.columns.values() for c in cells[:1000]})
 
     @cached_property
@@ -237,10 +242,12 @@ def table_in(grid: Grid, reading: Reading, expected: Iterable[str] = ()) -> Tabl
     places = _places(header)
     table = Table(grid.source, {name: [] for name in places}, [], reading, grid.separator, number)
     body = _body(chain(top[at + 1 :], filled), header, table)
+    tidied = [_Tidied() for _ in places]
     while batch := list(islice(body, _BATCH_ROWS)):
-        _extend(table, places, batch)
+        _extend(table, places, batch, tidied)
         limits.require(len(table) * len(places), limits.CELLS, "cells", grid.source)
     _drop_footnotes(table)
+    _drop_total(table)
     return table
 
 
@@ -276,22 +283,43 @@ def _body(rows: Iterator[_Numbered], header: list[str], table: Table) -> Iterato
             cause = f"the row has {len(row)} cells under {width} headers"
             advice = f"put quotes round any cell that holds {table.separator!r}"
             table.shifted.append(Problem(cause, advice, table.source, number))
-        elif row != header:  # printed reports repeat it on each page
+        elif row != header and row[0] != "```":  # printed reports repeat the header on each page
             yield number, row if len(row) == width else (row + [""] * width)[:width]
 
 
-def _extend(table: Table, places: dict[str, int], batch: list[_Numbered]) -> None:
+class _Tidied(dict[str, str]):
+    """A CSV column's texts. One that repeats is tidied and stored only once, to save memory."""
+
+    def __missing__(self, cell: str) -> str:
+        if len(self) > _REMEMBERED_TEXTS:
+            self.clear()
+        text = self[cell] = values.tidy(unguarded(cell))
+        return text
+
+
+def _extend(
+    table: Table, places: dict[str, int], batch: list[_Numbered], tidied: list[_Tidied]
+) -> None:
     numbers, rows = zip(*batch, strict=True)
     cells = list(zip(*rows, strict=True))
     columns = [cells[place] for place in places.values()]
     if table.separator:
-        # A text that repeats is trimmed once and stored once, so long logs take little memory.
-        trimmed = ({cell: unguarded(cell.strip()) for cell in set(column)} for column in columns)
-        columns = [tuple(map(t.__getitem__, c)) for t, c in zip(trimmed, columns, strict=True)]
+        columns = [tuple(map(t.__getitem__, c)) for t, c in zip(tidied, columns, strict=True)]
     kept = list(map(any, zip(*columns, strict=True)))
     table.rows.extend(compress(numbers, kept))
     for name, column in zip(places, columns, strict=True):
         table.columns[name].extend(compress(column, kept))
+
+
+def _drop_total(table: Table) -> None:
+    """Drop a last row that has only a label such as Total, and sums."""
+    label, *sums = [cells[-1] for cells in table.columns.values() if table and cells[-1]] or [""]
+    if header_key(label) in _TOTALS and not any(re.search(r"[^\W\d]", cell) for cell in sums):
+        logging.getLogger(__name__).warning(
+            "%s: row %d is skipped as a total", table.source, table.rows[-1]
+        )
+        for cells in (table.rows, *table.columns.values()):
+            cells.pop()
 
 
 def _drop_footnotes(table: Table) -> None:

@@ -25,8 +25,11 @@ _ALPHABETS = {
     "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž"),
 }
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
-_SIGNS = set("€£°µ±×²³§–—‘’“”„…«»·Øø\xa0")  # noqa: RUF001
+_SIGNS = set("€£°µ±×²³§–—‘’“”„…«»·Ø\xa0")  # noqa: RUF001
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}")
+_CYRILLIC_WORD = re.compile("[\\u0401-\\u042f]*[\\u0430-\\u0457№«»–]*")
+_BINARY = re.compile(rb"[\0-\x08\x0e-\x19]")
+_ENOUGH_LETTERS = 400  # for statistics
 _SAMPLE_BYTES = 1_000_000
 
 
@@ -58,12 +61,17 @@ def encoding_of(data: bytes, file: str, reading: Reading) -> str:
     """An encoding that decodes all of the data. A guess among code pages is logged."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     stated = marked or _unmarked_utf16(data)
-    if not stated and b"\0" in data[:4096]:
+    if not stated and len(_BINARY.findall(data[:4096])) > len(data[:4096]) / 20:
         raise InputError(Problem("it is not a text file", "save it as CSV or .xlsx", file))
     for encoding in [stated] if stated else ["utf-8", reading.encoding]:
         if encoding and _decoded(data, encoding) is not None:
             return encoding
-    guess = None if stated or reading.encoding else _code_page(data[_first_accent(data) :])
+    sample = b"" if stated or reading.encoding else _accented_lines(data)
+    if _mostly_utf8(sample):
+        row = data.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
+        cause = "the file is UTF-8, but a letter here is in another encoding"
+        raise InputError(Problem(cause, "type it again and save as CSV UTF-8", file, row))
+    guess = _code_page(sample) if sample else None
     advice = f"save it as CSV UTF-8, or {reading.how_to_give('encoding', 'NAME')}"
     if guess is None or _decoded(data, guess) is None:
         cause = f"it is not valid {stated or reading.encoding or 'text in any usual encoding'}"
@@ -89,23 +97,41 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return None
 
 
-def _first_accent(data: bytes) -> int:
+def _accented_lines(data: bytes) -> bytes:
     found = re.search(rb"[\x80-\xff]", data)
-    return data.rfind(b"\n", 0, found.start()) + 1 if found else 0
+    start = data.rfind(b"\n", 0, found.start()) + 1 if found else 0
+    lines = data[start : start + _SAMPLE_BYTES].splitlines()
+    return b"\n".join([line for line in lines if not line.isascii()][:1000])
 
 
-def _code_page(data: bytes) -> str | None:
-    lines = [line for line in data[:_SAMPLE_BYTES].splitlines() if not line.isascii()]
-    sample = b"\n".join(lines[:1000])
+def _mostly_utf8(sample: bytes) -> bool:
+    text = sample.decode(errors="replace")
+    broken = text.count("\ufffd")
+    return sum(not letter.isascii() for letter in text) - broken > broken
+
+
+def _code_page(sample: bytes) -> str | None:
     strays = {}
     for page, alphabets in _ALPHABETS.items():
         if text := _decoded(sample, page):
             letters = {c for c in "".join(set(text) - _SIGNS).lower() if not c.isascii()}
             strays[page] = min(len(letters - set(alphabet)) for alphabet in alphabets)
     if _FOREIGN_WORD.search(sample) and min(strays.values(), default=1):
-        from charset_normalizer import from_bytes
-
-        if best := from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best():
-            return best.encoding
+        return _other_script(sample)
     # Names from several Western languages are likelier than a near fit to another page.
     return next((page for page, count in strays.items() if not count), next(iter(strays), None))
+
+
+def _other_script(sample: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    if sum(byte > 127 for byte in sample) < _ENOUGH_LETTERS:
+        words = re.findall(r"[^\x00-\x7f]+", _decoded(sample, "cp1251") or "")
+        if words and all(map(_CYRILLIC_WORD.fullmatch, words)):
+            return "cp1251"
+        if re.fullmatch(rb"([\0-\x7f]|[\xb0-\xc8][\xa1-\xfe])*", sample):  # all Hangul
+            return "cp949"
+        if _decoded(sample, "gb2312"):
+            return "gbk"
+    best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
+    return best.encoding if best else None

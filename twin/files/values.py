@@ -5,7 +5,9 @@ Every cell is text. A parser that cannot read one raises ValueError, with words 
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
 from twin.clock import DAY, HOUR, MINUTE
@@ -13,6 +15,7 @@ from twin.clock import DAY, HOUR, MINUTE
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 RANGE = re.compile(r"\s*(?:[-–—]|\bto\b)\s*")
 
+_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff")
 _EXCEL_ZERO = datetime(1899, 12, 31)
 _DECORATION = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$|(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _NUMBERS = {
@@ -36,13 +39,22 @@ class AmbiguousError(ValueError):
     """A cell that has two readings, of which nothing in its table picks one."""
 
 
+def tidy(text: str) -> str:
+    """Text without the differences that nobody can see: padding, odd spaces, composed accents."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "").strip()
+
+
 def cell_text(value: object) -> str:
     """The cell that spells a value from a workbook, from TOML or from Python."""
     match value:
         case None:
             return ""
+        case Exact():
+            return value
         case str():
-            return value.strip()
+            return tidy(value)
         case float():
             whole = value.is_integer() and abs(value) < 1e16
             return str(int(value)) if whole else Exact(repr(float(value)))
@@ -91,7 +103,11 @@ def _finite(digits: str) -> float | None:
 
 
 def _bare(text: str) -> str:
-    return _DECORATION.sub("", text).replace("−", "-").replace(" %", "%")
+    return (
+        _DECORATION.sub("", unicodedata.normalize("NFKC", text))
+        .replace("−", "-")
+        .replace(" %", "%")
+    )
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
@@ -108,6 +124,11 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 def duration(text: str, unit: int = MINUTE, decimal: str | None = "point") -> float:
     """A length of time, in units of `unit` seconds: 90, 1:30 (hours and minutes) or 1 h 30 min."""
+    if text.startswith(
+        ("1899-12-3", "1900-0")
+    ):  # how Excel exports a length that it took for a date
+        with suppress(ValueError):
+            text = cell_text(datetime.fromisoformat(text))
     lower = text.lower()
     if elapsed := _ELAPSED.fullmatch(lower):
         days, hours, minutes, seconds = (number(part or "0") for part in elapsed.groups())
@@ -121,6 +142,8 @@ def duration(text: str, unit: int = MINUTE, decimal: str | None = "point") -> fl
 
 def clock_time(text: str) -> float:
     """Seconds since midnight, up to 24:00."""
+    if re.fullmatch(r"0[.,]\d{3,}", text) or (isinstance(text, Exact) and 0 < float(text) < 1):
+        return round(number(text) * DAY)  # Excel's time without its format: a part of a day
     if found := _CLOCK.fullmatch(text.lower()):
         hours, minutes, half = int(found[1]), int(found[2] or 0), found[4]
         seconds = float((found[3] or "0").replace(",", "."))

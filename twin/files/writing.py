@@ -29,7 +29,9 @@ def unguarded(cell: str) -> str:
 
 def csv_bytes(headers: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
+    # With one column, no comma shows that a semicolon in a name is not the separator.
+    quoting = csv.QUOTE_ALL if len(headers) == 1 else csv.QUOTE_MINIMAL
+    csv.writer(text, lineterminator="\n", quoting=quoting).writerows(
         [guarded("" if cell is None else str(cell)) for cell in row] for row in [headers, *rows]
     )
     # Excel needs the mark to read accents. Other programs are happier without it.

@@ -31,6 +31,7 @@ def from_cells(cells: Cells, known: list[Problem] | None = None) -> Plant:
     if problems:
         # With no plant to examine further, say now what else can be seen.
         problems += links.unknown_skills(entries)
+        problems = [_of_setting(p) if p.file == cells.settings.file else p for p in problems]
         files = list(dict.fromkeys(problem.file for problem in problems))
         raise InputError(*sorted(problems, key=lambda p: (files.index(p.file), p.row or 0)))
     parts = {
@@ -38,6 +39,12 @@ def from_cells(cells: Cells, known: list[Problem] | None = None) -> Plant:
         for name, layout in TABLES.items()
     }
     return Plant(**builder.settings, **parts)
+
+
+def _of_setting(problem: Problem) -> Problem:
+    """Settings have keys, where tables have columns."""
+    key = f"{problem.column}: " if problem.column else ""
+    return replace(problem, cause=key + problem.cause, column="")
 
 
 class _Builder:
@@ -68,7 +75,7 @@ class _Builder:
     def _entry(self, row: Row, layout: Layout) -> Entry:
         fields, sound = {}, True
         for column in layout.columns:
-            text = row.cells.get(column.name, "").strip()
+            text = values.cell_text(row.cells.get(column.name))
             try:
                 if text:
                     fields[column.attribute] = self._value(text, column)

@@ -2,12 +2,13 @@
 
 import re
 import tomllib
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 
 from twin.files import dates, limits, values
-from twin.files.grids import Grid, Workbook
+from twin.files.grids import Grid
 from twin.files.names import near_miss
 from twin.files.plant.cells import Cells, Row
 from twin.files.plant.columns import Column
@@ -15,13 +16,22 @@ from twin.files.plant.tables import SETTINGS, TABLES, Layout
 from twin.files.reading import Reading
 from twin.files.table import Table, header_key, read_table, table_in
 from twin.files.text import read_text
+from twin.files.workbooks import Workbook
 from twin.problems import InputError, Problem
 
 SETTINGS_FILE = "plant.toml"
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+_FLOATED = re.compile(r"\d+[.,]0")  # a name that a program took for a number
 _DATED_SETTINGS = ("start", "holidays")
 
 _Open = Callable[[Reading, list[str]], Table]
+
+
+def settings_file(folder: Path) -> Path:
+    """Where the settings are or would be. Notepad may have added .txt to the name."""
+    spellings = (SETTINGS_FILE, f"{SETTINGS_FILE}.txt")
+    found = (file for file in sorted(folder.iterdir()) if file.name.lower() in spellings)
+    return next(found, folder / SETTINGS_FILE)
 
 
 def table_files(folder: Path) -> list[Path]:
@@ -34,7 +44,7 @@ def load_folder(folder: Path) -> tuple[Cells, list[Problem]]:
     def opened(file: Path, reading: Reading, headers: list[str]) -> Table:
         return read_table(file, reading, expected=headers)
 
-    file = folder / SETTINGS_FILE
+    file = settings_file(folder)
     settings = read_toml(file) if file.exists() else {}
     cells = {_setting_named(key): values.cell_text(value) for key, value in settings.items()}
     sources = [(file.stem, str(file), partial(opened, file)) for file in table_files(folder)]
@@ -55,7 +65,7 @@ def load_workbook(book: Workbook) -> tuple[Cells, list[Problem]]:
 
 def read_toml(path: Path) -> dict[str, object]:
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(read_text(path).replace("\xa0", " "))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         advice = 'write each line like name = "Tool works" or start = 2027-03-15T06:00:00'
         raise InputError(Problem(f"it is not valid TOML: {error}", advice, str(path))) from None
@@ -87,6 +97,7 @@ class _Loader:
         self.settings, self.place, self.container = settings, place, container
         self.problems: list[Problem] = []
         self.date_order: str | None = None
+        self.marks: dict[str, set[str]] = defaultdict(set)  # decimal marks, by separator
         said = {key: settings.cells.get(key) or None for key in ("date_order", "encoding")}
         mark = settings.cells.get("decimal") or None
         try:
@@ -114,6 +125,10 @@ class _Loader:
             if text := self.settings.cells.get(key):
                 days = values.names(re.sub(r"[;,]\s*(?=\d+[-/.]\d)", "|", text))
                 self.settings.cells[key] = "|".join(self._date(d, self.settings, key) for d in days)
+        for name, table in tables.items():
+            numeric = [c.name for c in TABLES[name].columns if c.kind.holds in ("number", "length")]
+            cells = {cell for header in numeric for cell in table.columns.get(header, ())}
+            self.marks[table.separator] |= values.decimal_marks(cells)
         rows = {name: self._rows(table, TABLES[name]) for name, table in tables.items()}
         return Cells(self.settings, rows), self.problems
 
@@ -181,13 +196,18 @@ class _Loader:
         return shown.pop() if len(shown) == 1 else None
 
     def _rows(self, table: Table, layout: Layout) -> list[Row]:
+        for column in layout.columns:
+            cells = table.columns.get(column.name, [])
+            if column.kind.holds == "text" and all(map(_FLOATED.fullmatch, filter(None, cells))):
+                cells[:] = [cell[:-2] for cell in cells]
         rows = [
             Row(dict(zip(table.columns, cells, strict=True)), table.source, number)
             for number, *cells in zip(table.rows, *table.columns.values(), strict=True)
         ]
         for column in layout.columns:
             if column.name in table.columns and column.kind.holds not in ("text", "list"):
-                decimal = table.decimal(column.name)
+                shown = self.marks[table.separator]  # by the files that were saved alike
+                decimal = table.decimal(column.name) or (min(shown) if len(shown) == 1 else None)
                 for row in rows:
                     if text := row.cells[column.name]:
                         row.cells[column.name] = (

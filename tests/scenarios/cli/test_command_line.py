@@ -1,0 +1,119 @@
+import json
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import openpyxl
+import pytest
+
+from scenarios.cli import options, output
+from tests.cli import run
+from tests.places import ROOT
+from twin.files.plants import read_plant
+from twin.problems import InputError
+
+
+def python(code):
+    command = [sys.executable, "-c", code]
+    return subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT)
+
+
+@pytest.fixture
+def starter(tmp_path):
+    assert run("init", tmp_path / "my shop", "--timezone", "Europe/Warsaw").code == 0
+    return tmp_path / "my shop"
+
+
+def edit(path, old, new):
+    path.write_text(path.read_text(encoding="utf-8").replace(old, new, 1), encoding="utf-8")
+
+
+def test_help_loads_nothing_heavy():
+    code = (
+        "import sys; from tests.cli import run; assert run('--help').code == 0; print(*sys.modules)"
+    )
+    assert not {"numba", "numpy", "pandas", "plotly", "scipy"} & set(python(code).stdout.split())
+
+
+def test_the_first_compilation_is_announced_once():
+    code = """
+from scenarios.cli.compiling import announcing_compilation
+with announcing_compilation():
+    import numba, twin.jit
+    numba.njit(lambda: 1)(), numba.njit(lambda: 2)()
+"""
+    assert python(code).stderr.count("Compiling") == 1
+
+
+def test_version():
+    assert run("--version").stdout.startswith("shoptwin 0.")
+
+
+def test_json_is_strict():
+    text = output.to_json({"a": np.float64("nan"), "b": np.arange(2), "c": (np.int64(1),)})
+    assert json.loads(text) == {"a": None, "b": [0, 1], "c": [1]}
+
+
+def test_reading_options_are_checked():
+    assert options.reading(columns=["machine=A=B"]).columns == {"machine": "A=B"}
+    with pytest.raises(InputError, match="ROLE=HEADER"):
+        options.reading(columns=["machine"])
+    with pytest.raises(InputError, match="did you mean Europe/Warsaw"):
+        options.reading("Europe/Warsow")
+
+
+def test_unusable_input_is_a_message_and_status_2(tmp_path):
+    outcome = run("check", tmp_path / "[bold]nowhere", "--json")
+    assert (outcome.code, outcome.stdout) == (2, "")
+    assert "[bold]nowhere: there is no such file" in outcome.stderr
+
+
+def test_the_starter_is_the_same_sound_plant_as_a_folder_and_as_a_workbook(starter, tmp_path):
+    run("init", tmp_path / "shop.xlsx", "--timezone", "Europe/Warsaw")
+    assert read_plant(tmp_path / "shop.xlsx") == read_plant(starter)
+    outcome = run("check", tmp_path / "shop.xlsx", "--json")
+    assert (outcome.code, outcome.json["faults"], outcome.json["notes"]) == (0, [], [])
+
+
+def test_the_starter_workbook_explains_itself_and_survives_an_edit(tmp_path):
+    run("init", tmp_path / "shop.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "shop.xlsx")
+    assert ("piece_min", "Minutes for each piece", "(required)") in book["guide"].values
+    book["orders"].append(["00123", "Shaft", 7])
+    book.save(tmp_path / "shop.xlsx")
+    assert read_plant(tmp_path / "shop.xlsx").orders["00123"].quantity == 7
+
+
+def test_init_overwrites_nothing(starter):
+    edit(starter / "orders.csv", "WO-104", "mine")
+    assert run("init", starter).code == 2
+    assert "mine" in read_plant(starter).orders
+
+
+def test_check_tells_of_bad_cells_and_of_impossible_work_in_one_go(starter):
+    edit(starter / "routings.csv", "MILL-2", "MIL-2")
+    edit(starter / "machines.csv", "BENCH,early|late", "BENCH,night")
+    edit(starter / "shifts.csv", "late,", "night,Mon-Fri,22:00,06:00,\nlate,")
+    outcome = run("check", starter, "--json")
+    typo, impossible = outcome.json["faults"]
+    assert outcome.code == 1
+    assert typo.endswith("row 5, column machine: there is no machine 'MIL-2'; did you mean MILL-2?")
+    assert "row 9, column skill: step 30 of Flange can never be done on BENCH" in impossible
+
+
+def test_check_points_at_the_row_of_a_schedule(starter, tmp_path):
+    start = read_plant(starter).clock.start.isoformat()
+    text = f"order,step,machine,start\nWO-101,10,SAW,{start}\n"
+    (tmp_path / "list.csv").write_text(text, encoding="utf-8")
+    outcome = run("check", starter, "--schedule", tmp_path / "list.csv")
+    assert outcome.code == 1
+    assert (
+        "row 2, column machine: the run of order WO-101 step 10 cannot be on SAW" in outcome.stdout
+    )
+
+
+def test_a_plant_without_its_tables_is_told_what_to_add(starter):
+    shutil.rmtree(starter)
+    starter.mkdir()
+    assert len(run("check", starter, "--json").json["faults"]) == 3
