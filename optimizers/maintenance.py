@@ -4,6 +4,7 @@ A policy (Alemão et al.) narrows each task's safe period to the turn that the p
 solver then plans production around those turns, as it would around any tight period.
 """
 
+from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
@@ -62,33 +63,57 @@ def _put_off(case: Case, tasks: Array) -> None:
 
 
 def on_time(case: Case, plan: Plan) -> Played:
-    """The plan with each overdue task moved up its machine's queue, as far as that helps."""
-    played = case.play(plan)
+    """The plan with way made for each overdue task, the most urgent first, as far as that helps."""
+    given = played = case.play(plan)
+    if not given.state.totals[0]["overdue"]:
+        return given
     jobs = case.shop.jobs
     tasks = np.flatnonzero(jobs["kind"] == TASK)
-    for task in tasks[np.argsort(jobs["latest"][tasks], kind="stable")].tolist():
-        while played.state.times["finish"][task] > jobs["latest"][task]:
-            moved = _moved_up(case, played, task)
-            if moved is None:
-                break
-            played = moved
-    return played
+    tasks = tasks[np.argsort(jobs["latest"][tasks], kind="stable")]
+    soonest = _alone(case, tasks).times
+    for count, task in enumerate(tasks.tolist(), start=1):
+        goal = max(jobs["latest"][task], soonest["finish"][task])
+        trials = _making_way(case, played, task, int(soonest["start"][task]))
+        while played.state.times["finish"][task] > goal and (trial := next(trials, None)):
+            if _overdue(case, trial, tasks[:count]) < _overdue(case, played, tasks[:count]):
+                played = trial
+    return played if played.value < given.value else given
 
 
-def _moved_up(case: Case, played: Played, task: int) -> Played | None:
-    """The task at the nearest earlier turn where it ends sooner, with first call on people."""
-    plan, times = copy_of(played.plan), played.state.times
-    plan.slots["priority"][task] = -1
-    while True:
-        trial = case.play(plan)
-        if trial.state.times["finish"][task] < times["finish"][task]:
-            return trial
-        ahead = int(plan.slots["previous"][task])
-        if ahead == NONE or ahead in case.model.leading:
-            return None
-        if times["finish"][ahead] <= case.shop.jobs["release"][task]:
-            return None
+def _overdue(case: Case, played: Played, tasks: Array) -> int:
+    past = played.state.times["finish"][tasks].astype(np.int64) - case.shop.jobs["latest"][tasks]
+    return int(np.maximum(past, 0).sum())
+
+
+def _making_way(case: Case, played: Played, task: int, soonest: int) -> Iterator[Played]:
+    """Ever stronger remedies: first call on people, earlier turns, then holding other work back."""
+    plan = copy_of(played.plan)
+    slots = plan.slots
+    slots["priority"][task] = -1
+    trial = case.play(copy_of(plan))
+    yield trial
+    while (ahead := int(slots["previous"][task])) != NONE and ahead not in case.model.leading:
+        if trial.state.times["finish"][ahead] <= soonest:
+            break
         _swap_with_previous(case.shop, plan, task)
+        yield (trial := case.play(copy_of(plan)))
+    while (rivals := _rivals(case, trial, task, soonest)).any():
+        slots["setup_from"][rivals] = soonest + 1
+        yield (trial := case.play(copy_of(plan)))
+
+
+def _rivals(case: Case, played: Played, task: int, moment: int) -> Array:
+    """For each job, whether it is under way at the moment and could keep the task's people."""
+    shop, times = case.shop, played.state.times
+    skill = shop.ways["skill"][shop.jobs["ways_from"][task]]
+    if skill == NONE:
+        return np.zeros(len(times), np.bool_)
+    shared = np.flatnonzero((shop.skills & shop.skills[skill]).any(axis=1))
+    ways = shop.ways[played.plan.slots["way"]]
+    rivals = np.isin(ways["skill"], shared) | np.isin(ways["setup_skill"], shared)
+    rivals &= (times["start"] <= moment) & (times["finish"] > moment) & (shop.jobs["kind"] != TASK)
+    rivals[list(case.model.leading)] = False
+    return rivals
 
 
 @kernel

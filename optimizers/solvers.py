@@ -12,6 +12,13 @@ from optimizers import graph
 from optimizers.auto import auto
 from optimizers.case import Case, Staffed
 from optimizers.graph import JobShop, Sequencing
+from optimizers.papers.ant_colony import ant_colony
+from optimizers.papers.genetic import genetic
+from optimizers.papers.insa import insa
+from optimizers.papers.lanes import on_lanes
+from optimizers.papers.neuro_tabu import neuro_tabu
+from optimizers.papers.tabu import tabu
+from optimizers.papers.two_stage import in_two_stages
 from optimizers.search import Search
 from twin.engine.dispatching import RuleName
 from twin.engine.plan import Plan
@@ -54,6 +61,13 @@ def _by_rule(name: RuleName, case: Case, _: Search) -> Plan:
 
 SOLVERS = {
     "auto": Solver(auto, graph.memetic),
+    "insa": Solver(on_lanes(insa, 1), graph.insa),
+    "tabu": Solver(on_lanes(tabu), graph.tabu),
+    "neuro-tabu": Solver(on_lanes(neuro_tabu), graph.neuro_tabu, with_alternatives=False),
+    "genetic": Solver(on_lanes(genetic)),
+    "ant-colony": Solver(on_lanes(ant_colony)),
+    "two-stage-tabu": Solver(in_two_stages(tabu)),
+    "two-stage-genetic": Solver(in_two_stages(genetic)),
     "edd": Solver(partial(_by_rule, "edd")),
     "shortest-time": Solver(partial(_by_rule, "shortest-time")),
     "critical-ratio": Solver(partial(_by_rule, "critical-ratio")),
