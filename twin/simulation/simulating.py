@@ -24,7 +24,7 @@ from twin.simulation.workers import play_all
 MOST_RUNS = 1_000_000
 
 # Accounts are kept in Python, so only of the first futures: fewer of them for a larger plant.
-_ACCOUNTED_JOBS = 16_000
+_ACCOUNTED_JOBS = 8_000
 _FEWEST_ACCOUNTED, _MOST_ACCOUNTED = 3, 50
 
 _COST_PARTS = ("lateness", "retooling", "services", "repairs")

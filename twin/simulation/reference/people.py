@@ -1,5 +1,6 @@
 """Who gets people, and which people they get (rule 6)."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
@@ -34,8 +35,11 @@ class People:
     def __init__(self, plant: Plant, hours: ShopHours) -> None:
         self._on_duty = hours.on_duty
         self._busy: set[str] = set()
-        # The sort is stable, so those with equally many skills keep the table's order.
-        self._by_skills = sorted(plant.operators.values(), key=lambda one: len(set(one.skills)))
+        # Fewest skills first. The sort is stable, so those that tie keep the table's order.
+        self.with_skill: dict[str, list[str]] = defaultdict(list)
+        for person in sorted(plant.operators.values(), key=lambda one: len(set(one.skills))):
+            for skill in set(person.skills):
+                self.with_skill[skill].append(person.name)
 
     def take(self, work: Work, now: int) -> Crew | None:
         """A full crew for the work, or None where too few are free."""
@@ -43,7 +47,7 @@ class People:
             return ()
         free = [
             name
-            for name in self.with_skill(work.skill)
+            for name in self.with_skill[work.skill]
             if name not in self._busy and self._on_duty[name].include(now)
         ]
         if len(free) < work.crew_size:
@@ -57,10 +61,6 @@ class People:
 
     def let_go(self, crew: Crew) -> None:
         self._busy.difference_update(crew)
-
-    def with_skill(self, skill: str) -> list[str]:
-        """Those with the fewest skills come first."""
-        return [person.name for person in self._by_skills if skill in person.skills]
 
     def leaving(self, crew: Crew, now: int) -> list[int]:
         """When each of a crew goes off duty."""

@@ -152,7 +152,7 @@ class Station:
         """Work pauses as often as it must, and resumes where it stood (rule 3)."""
         floor, wear = self._floor, self._wear
         if not work.left:  # it needs neither shift nor people, though its row names a crew
-            self._note(work, floor.now, floor.people.with_skill(work.skill)[: work.crew_size])
+            self._note(work, floor.now, floor.people.with_skill[work.skill][: work.crew_size])
         while work.left:
             crew = yield floor.foreman.claim(self.name, work, job.booking.start)
             job.started = floor.now if job.started is None else job.started
