@@ -16,6 +16,7 @@ from twin.simulation.estimates import Estimate
 from twin.simulation.forecast import OrderForecast
 
 _BINS = 40
+_STEEP = 5  # a curve that falls by more than this factor gets a logarithmic axis
 _DASHES = ("solid", "dash", "dot")
 _DELAYS = {
     "working": ("Being made", theme.BLUE),
@@ -60,8 +61,10 @@ def risk_chart(plant: Plant, orders: Sequence[OrderForecast]) -> go.Figure:
             "hoverinfo": "text",
         }
 
-    likely = marks("Half of the futures", [order.p50 for order, _ in dated], color=theme.BLUE)
-    safe = marks("Nine in ten", [order.p90 for order, _ in dated], color=theme.RED, symbol="square")
+    likely = marks("Likely", [order.p50 for order, _ in dated], color=theme.BLUE)
+    safe = marks(
+        "Nine in ten by", [order.p90 for order, _ in dated], color=theme.RED, symbol="square"
+    )
     planned = [order.planned for order, _ in dated]
     paper = marks("On paper", planned, color=theme.INK, symbol="diamond-open")
     lengths = [end - start for start, end in zip(paper["x"], safe["x"], strict=True)]
@@ -120,32 +123,33 @@ def _spread(estimate: Estimate, on_paper: float, unit: float, title: str) -> go.
 
 def delay_chart(delays: Mapping[str, Delay]) -> go.Figure:
     """Where each late order's time went, from its release to its finish."""
-    return _stacked(delays, _DELAYS, "From release to finish")
+    unit, units = _unit(max(map(sum, delays.values()), default=0))
+    return _stacked(delays, _DELAYS, unit, f"From release to finish, in {units}")
 
 
 def machine_time_chart(accounts: Mapping[str, TimeAccount]) -> go.Figure:
-    return _stacked(accounts, _MACHINE_STATES, "Time")
+    return _stacked(accounts, _MACHINE_STATES, HOUR, "Hours")
 
 
 def people_time_chart(accounts: Mapping[str, TimeAccount]) -> go.Figure:
-    return _stacked(accounts, _PERSON_STATES, "Time")
+    return _stacked(accounts, _PERSON_STATES, HOUR, "Hours")
 
 
 def _stacked(
     rows: Mapping[str, Delay] | Mapping[str, TimeAccount],
     parts: Mapping[str, tuple[str, str]],
+    unit: int,
     title: str,
 ) -> go.Figure:
-    unit, units = _unit(max(map(sum, rows.values()), default=0))
     traces = []
     for part, (label, colour) in parts.items():
         seconds = {name: getattr(account, part) for name, account in rows.items()}
         if any(seconds.values()):
-            tips = [f"{plain(n)}<br>{label}: {wording.duration(s)}" for n, s in seconds.items()]
+            tips = [f"{plain(n)}<br>{label}: {wording.hours(s)}" for n, s in seconds.items()]
             lengths = [length / unit for length in seconds.values()]
-            traces.append(theme.level_bars(label, colour, lengths, tips))
-    axis = theme.titled(f"{title}, in {units}")
-    return theme.rows_figure(traces, list(rows), xaxis=axis, showlegend=True)
+            shown = {"visible": "legendonly" if part == "off_shift" else True}  # it dwarfs the rest
+            traces.append(theme.level_bars(label, colour, lengths, tips) | shown)
+    return theme.rows_figure(traces, list(rows), xaxis=theme.titled(title), showlegend=True)
 
 
 def convergence_chart(plant: Plant, results: Sequence[Result]) -> go.Figure:
@@ -164,7 +168,7 @@ def convergence_chart(plant: Plant, results: Sequence[Result]) -> go.Figure:
                 "x": [*(best.seconds for best in result.curve), result.search_seconds],
                 "y": values + values[-1:],
                 "line": {"shape": "hv", "color": colour, "dash": dash},
-                "marker": {"size": [0] * len(values) + [9], "opacity": 1},
+                "marker": {"size": [0] * len(values) + [10], "opacity": 1},
                 "hovertemplate": "%{y:,.0f} after %{x:.2f} s",
             }
         )
@@ -172,11 +176,14 @@ def convergence_chart(plant: Plant, results: Sequence[Result]) -> go.Figure:
         line = {"type": "scatter", "mode": "lines", "line": {"color": theme.GREY, "width": 1}}
         until = max(result.search_seconds for result in results)
         traces.append(line | {"name": "No plan can beat", "x": [0, until], "y": [bound, bound]})
+    heights = [y for trace in traces for y in trace["y"]]
+    steep = 0 < _STEEP * min(heights, default=0) < max(heights, default=0)
+    title = _cost_title(plant.currency) if by_cost else "Makespan, in minutes"
     return theme.figure(
         traces,
         showlegend=True,
         xaxis=theme.titled("Seconds of search", rangemode="tozero"),
-        yaxis=theme.titled(_cost_title(plant.currency) if by_cost else "Makespan, in minutes"),
+        yaxis=theme.titled(title, type="log" if steep else "linear", minorloglabels="complete"),
     )
 
 

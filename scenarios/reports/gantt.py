@@ -18,10 +18,12 @@ from twin.schedule import Schedule, Stretch
 
 Rows = Literal["machine", "person"]
 
-# A browser stalls on more bars than this. Past it, all work of a colour is one broken line.
+# A browser stalls on more bars than this. Past it, all work of a colour is one outline.
 _MOST_BARS = 4000
+_MOST_LABELLED_ROWS = 40
 _FADED = 0.25
-_MARGINS = {"t": 90, "b": 50}
+_MARGINS = {"t": 76, "b": 50}
+_LETTER_WIDTH, _WIDEST_NAMES = 8, 420  # in pixels
 _WEEK = 7 * DAY
 _COLOURS = {
     "Setup": theme.SKY,
@@ -39,7 +41,7 @@ class _Lane(NamedTuple):
     thickness: float
 
 
-_WHOLE, _UPPER, _LOWER = _Lane(0, 0.74), _Lane(-0.28, 0.22), _Lane(0.14, 0.54)
+_WHOLE, _UPPER, _LOWER = _Lane(0, 0.8), _Lane(-0.32, 0.2), _Lane(0.11, 0.6)
 
 
 class _Bar(NamedTuple):
@@ -75,20 +77,27 @@ def gantt(
     views = _views(since, until)
     axis = drawing.axis
     return theme.figure(
-        [drawing.off_shift((since, until)), *drawing.outages((since, until)), *work, followed],
+        [*drawing.outages((since, until)), *work, followed],
         height=max(1, len(drawing.names)) * drawing.row_height + sum(_MARGINS.values()),
-        margin=_MARGINS,
+        # Margins that fit themselves would have a large plan drawn several times over.
+        margin=_MARGINS | {"l": _room_for(drawing.names), "autoexpand": False},
         barmode="overlay",
-        uniformtext={"mode": "hide", "minsize": 10},
+        showlegend=True,
+        hoverdistance=40 if drawing.dense else 20,
+        uniformtext={"mode": "hide", "minsize": 9},
         legend={"yref": "container", "y": 1, "yanchor": "top"},
         xaxis=axis.axis(
             range=axis.places(window or views.get("First week", (since, until))), side="top"
         ),
         yaxis=theme.rows_axis(drawing.names),
-        shapes=axis.clock_changes(since, until),
+        shapes=[*drawing.off_shift((since, until)), *axis.clock_changes(since, until)],
         updatemenus=[_buttons(axis, views)] if len(views) > 1 else [],
         meta={"faded": _FADED},
     )
+
+
+def _room_for(names: Sequence[str]) -> int:
+    return min(_WIDEST_NAMES, 20 + _LETTER_WIDTH * max(map(len, names), default=0))
 
 
 def _views(since: int, until: int) -> dict[str, Span]:
@@ -116,7 +125,8 @@ class _Drawing:
         self.plant, self.by, self.dense = plant, by, dense
         self.resources = plant.machines if by == "machine" else plant.operators
         self.names = list(self.resources)
-        self.row_height = (16 if len(self.names) > 40 else 20) + 8 * twofold
+        self.labelled = not dense and len(self.names) <= _MOST_LABELLED_ROWS
+        self.row_height = (24 if self.labelled else 16) + 8 * twofold
         self.axis = TimeAxis(plant.clock)
         self._rows = {name: row for row, name in enumerate(self.names)}
         self._when = cache(partial(wording.when, plant.clock))
@@ -153,48 +163,46 @@ class _Drawing:
             return []
         orders = [bar.stretch.order for bar in bars]
         group = {"name": plain(name), "legendgroup": name}
-        meta = {"orders": orders, "thickness": lane.thickness, "followable": lane is not _UPPER}
+        meta = {"orders": orders, "followable": lane is not _UPPER}
         if self.dense:
+            meta["seconds"] = [bar.stretch.end - bar.stretch.start for bar in bars]
             return [
-                self._line(bars, lane, colour) | group | {"meta": meta},
-                self._hover_points(bars, lane) | group | {"meta": {"orders": orders}},
+                self._outline(bars, lane, colour) | group | {"meta": {"orders": []}},
+                self._middles(bars, lane) | group | {"meta": meta},
             ]
         trace = self._boxes(bars, lane, colour) | group | {"meta": meta}
-        if name.startswith("Run"):
+        if self.labelled and name.startswith("Run"):
             labels = {"textposition": "inside", "insidetextanchor": "middle", "textangle": 0}
-            trace |= labels | {"text": list(map(plain, orders)), "textfont": {"color": "white"}}
+            font = {"color": "white", "size": 10}
+            trace |= labels | {"text": list(map(plain, orders)), "textfont": font}
         return [trace]
 
     def followed(self, schedule: Schedule, order: str, lane: _Lane) -> Trace:
         bars = [bar for bar in self.bars(schedule) if bar.stretch.order == order] if order else []
         marker = {"color": theme.YELLOW, "line": {"color": theme.INK, "width": 1.5}}
-        look = {"name": plain(order), "marker": marker, "hoverinfo": "skip", "zorder": 1}
-        return self._boxes(bars, lane, theme.YELLOW) | look
+        look = {"name": plain(order), "marker": marker, "hoverinfo": "skip"}
+        on_top = {"zorder": 1} if self.dense else {}
+        return self._boxes(bars, lane, theme.YELLOW) | look | on_top
 
-    def off_shift(self, span: Span) -> Trace:
-        """One filled outline, in which neighbours on the same shifts share their rectangles."""
+    def off_shift(self, span: Span) -> list[dict[str, Any]]:
+        """One shape, in which neighbours on the same shifts share their rectangles."""
         calendars = Calendars(self.plant, span[1], span[0])
-        moments: list[int] = []
-        heights: list[float] = []
-        rosters = (self.resources[name].shifts for name in self.names)
+        rectangles: list[tuple[int, int, float, float]] = []
         top = -0.5
-        for shifts, neighbours in groupby(rosters):
+        for shifts, neighbours in groupby(self.resources[name].shifts for name in self.names):
             bottom = top + len(list(neighbours))
-            for start, end in without([span], calendars.rostered(shifts)):
-                moments += (start, end, end, start)
-                heights += (top, top, bottom, bottom)
+            rectangles += [
+                (*off, top, bottom) for off in without([span], calendars.rostered(shifts))
+            ]
             top = bottom
-        return {
-            "type": "scatter",
-            "name": "Off shift",
-            "x": _broken(self.axis.places(moments), 4),
-            "y": _broken(heights, 4),
-            "mode": "none",
-            "fill": "toself",
-            "fillcolor": theme.SHADE,
-            "hoverinfo": "skip",
-            "zorder": -1,
-        }
+        if not rectangles:
+            return []
+        starts, ends, tops, bottoms = zip(*rectangles, strict=True)
+        sides = zip(self.axis.places(starts), self.axis.places(ends), tops, bottoms, strict=True)
+        # In a path, plotly takes _ for the T of a moment.
+        path = "".join("M{0},{2}H{1}V{3}H{0}Z".format(*side) for side in sides).replace("T", "_")
+        look = {"fillcolor": theme.SHADE, "line": {"width": 0}, "layer": "below"}
+        return [{"type": "path", "path": path, "name": "Off shift", "showlegend": True} | look]
 
     def outages(self, span: Span) -> list[Trace]:
         shown = [
@@ -227,18 +235,30 @@ class _Drawing:
             "hoverinfo": "text",
         }
 
-    def _line(self, bars: Sequence[_Bar], lane: _Lane, colour: str) -> Trace:
-        edges = [edge for bar in bars for edge in (bar.stretch.start, bar.stretch.end)]
+    def _outline(self, bars: Sequence[_Bar], lane: _Lane, colour: str) -> Trace:
+        """All the bars as one filled square wave, which has no area between them."""
+        origin = min(bar.stretch.start for bar in bars)
+        corners: list[tuple[int, float]] = []
+        for row, in_row in groupby(sorted(bars, key=lambda bar: bar.row), lambda bar: bar.row):
+            top, bottom = (round(row + lane.shift + s * lane.thickness / 2, 2) for s in (-1, 1))
+            corners.append((origin, bottom))
+            for _, stretch in in_row:
+                corners += (stretch.start, top), (stretch.end, bottom)
+            corners.append((origin, bottom))
+        moments, heights = zip(*corners, strict=True)
         return {
             "type": "scatter",
-            "mode": "lines",
-            "x": _broken(self.axis.places(edges), 2),
-            "y": _broken([bar.row + lane.shift for bar in bars for _ in range(2)], 2),
-            "line": {"color": colour, "width": lane.thickness * self.row_height},
+            "mode": "none",
+            "x": self.axis.places(moments),
+            "y": heights,
+            "line": {"shape": "hv"},
+            "fill": "toself",
+            "fillcolor": colour,
             "hoverinfo": "skip",
         }
 
-    def _hover_points(self, bars: Sequence[_Bar], lane: _Lane) -> Trace:
+    def _middles(self, bars: Sequence[_Bar], lane: _Lane) -> Trace:
+        """Unseen points that give an outline its details."""
         return {
             "type": "scatter",
             "mode": "none",
@@ -261,11 +281,3 @@ class _Drawing:
 
     def _times(self, start: int, end: int) -> str:
         return f"{self._when(start)} – {self._when(end)}"
-
-
-def _broken(points: Sequence[object], size: int) -> list[object]:
-    """The points with a gap after every `size` of them."""
-    broken: list[object] = [None] * (len(points) // size * (size + 1))
-    for place in range(size):
-        broken[place :: size + 1] = points[place::size]
-    return broken

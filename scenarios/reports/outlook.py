@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from scenarios.reports.page import KeyFigure, Tone
-from scenarios.reports.wording import count, duration, listing, money, percent, when
+from scenarios.reports.wording import count, duration, hours, listing, minutes, money, percent, when
 from twin.checks.overdue import Overdue, overdue_tasks
 from twin.clock import MINUTE
 from twin.costs import Price, price
@@ -121,6 +121,9 @@ class Outlook:
 
     @property
     def key_figures(self) -> list[KeyFigure]:
+        return [*self._order_and_money_figures(), *self._time_figures()] if self.finishes else []
+
+    def _order_and_money_figures(self) -> list[KeyFigure]:
         paper, forecast, figures = self.price, self.forecast, []
         if self.dated and forecast:
             note = f"less than {percent(SAFE_CHANCE)} sure to be on time"
@@ -145,10 +148,16 @@ class Outlook:
                 f"before wages of {self.money(wages)}" if wages else "the orders’ value less cost"
             )
             figures.append(KeyFigure(label, self.money(profit), note))
-        clock, note = self.plant.clock, f"makespan {paper.makespan / MINUTE:,.0f} min"
-        if forecast:
-            note = f"nine in ten by {when(clock, forecast.makespan.p90)}"
-        return [*figures, KeyFigure("Work ends", when(clock, paper.makespan), note)]
+        return figures
+
+    def _time_figures(self) -> list[KeyFigure]:
+        clock, forecast, makespan = self.plant.clock, self.forecast, self.price.makespan
+        paper = " on paper" if forecast else ""
+        safe = f"nine in ten by {when(clock, forecast.makespan.p90)}" if forecast else ""
+        figures = [KeyFigure(f"Work ends{paper}", when(clock, makespan), safe)]
+        if self.plant.objective == "makespan" or not self.dated:
+            figures.append(KeyFigure(f"Makespan{paper}", minutes(makespan), duration(makespan)))
+        return figures
 
     def money(self, amount: float) -> str:
         return money(amount, self.plant.currency)
@@ -163,11 +172,9 @@ class Outlook:
         if due <= release:
             reason = f"Due before {'it is released' if release else 'the plan starts'}."
         elif delay and delay.working > due - release:
-            reason = (
-                f"It takes {duration(delay.working)} to make and has {duration(due - release)}."
-            )
+            reason = f"It takes {hours(delay.working)} to make and has {hours(due - release)}."
         elif slack >= 0:
-            reason = f"On paper it has {duration(slack)} to spare."
+            reason = f"On paper it has {duration(slack) if slack else 'no time'} to spare."
         else:
             reason = f"On paper it is {duration(-slack)} late." if self.forecast else ""
         return " ".join(filter(None, [reason, self._held_up(name, delay) if delay else ""]))
@@ -178,7 +185,7 @@ class Outlook:
         named = sorted((cause for cause in lost if lost[cause] >= least), key=lambda c: -lost[c])
         if not named:
             return f"It lies for {duration(delay.nights)} off shift." if delay.nights else ""
-        parts = [f"{duration(lost[cause])} {_HOLD_UPS[cause]}" for cause in named[:3]]
+        parts = [f"{hours(lost[cause])} {_HOLD_UPS[cause]}" for cause in named[:3]]
         machine = self._longest_queues.get(name) if "queue" in named[:3] else None
         where = f" The plan has it wait longest for {machine}." if machine else ""
         return f"Held up by {listing(parts)}.{where}"

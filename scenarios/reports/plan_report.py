@@ -7,8 +7,8 @@ from scenarios.planning import Attempt, Planning
 from scenarios.reports import charts, sections
 from scenarios.reports.outlook import Outlook
 from scenarios.reports.page import Block, Chart, Note, Page, Section, Table
-from scenarios.reports.wording import count, duration, moment, money, percent
-from twin.clock import HOUR, MINUTE
+from scenarios.reports.wording import count, hours, minutes, moment, money, percent
+from twin.clock import HOUR
 from twin.plant import Plant
 from twin.schedule import Schedule
 from twin.simulation import Forecast, compare
@@ -22,7 +22,7 @@ _REACTIONS = {
 
 def plan_page(planning: Planning) -> Page:
     outlook = Outlook.of_plan(planning.plant, planning.schedule, planning.forecast)
-    return _page("Plan", outlook, last=[_tending(planning), _search(planning)])
+    return _page("Plan for", outlook, last=[_tending(planning), _search(planning)])
 
 
 def simulation_page(plant: Plant, schedule: Schedule, forecast: Forecast) -> Page:
@@ -31,10 +31,10 @@ def simulation_page(plant: Plant, schedule: Schedule, forecast: Forecast) -> Pag
     remark = "" if forecast.is_certain or not plant.reliability else reaction
     happened = forecast.happened
     if happened is None or (forecast.is_certain and not forecast.stops and happened == schedule):
-        return _page("Simulation", Outlook.of_plan(plant, schedule, forecast), remark=remark)
+        return _page("Simulation of", Outlook.of_plan(plant, schedule, forecast), remark=remark)
     condition = "With nothing left to chance" if forecast.is_certain else "In this one future"
     outlook = Outlook(plant, happened, condition=condition)
-    return _page("Simulation", outlook, planned=schedule, remark=remark)
+    return _page("Simulation of", outlook, planned=schedule, remark=remark)
 
 
 def _page(
@@ -50,7 +50,7 @@ def _page(
     sizes += [count(len(plant.operators), "person", "people")] if plant.operators else []
     start = f"From {moment(plant.clock.start, year=True)}, {plant.clock.zone.key} time"
     return Page(
-        f"{kind} for {plant.name}" if kind == "Plan" else f"{kind} of {plant.name}",
+        f"{kind} {plant.name}",
         outlook.verdict,
         outlook.key_figures,
         [
@@ -63,6 +63,7 @@ def _page(
             sections.maintenance(outlook),
             sections.all_orders(outlook),
             *last,
+            sections.terms(outlook),
         ],
         subtitle=" · ".join(filter(None, [start, ", ".join(sizes), remark])),
         tone=outlook.tone,
@@ -78,21 +79,23 @@ def bound_sentence(plant: Plant, attempt: Attempt) -> str:
     if not result.bound:
         return ""
     by_cost = result.bounded == "cost"
-    bound = money(result.bound, plant.currency) if by_cost else _minutes(result.bound)
+    bound = money(result.bound, plant.currency) if by_cost else minutes(result.bound)
     gap = f"{attempt.gap:.1%}" if attempt.gap >= 0.001 else "0.1%"
     return f"No plan {what} than {bound} on paper, so at most {gap} is left to gain."
 
 
 def solver_table(planning: Planning) -> Table:
     """A row for each solver, the best first."""
-    currency, rows = planning.plant.currency, []
+    currency, objective, rows = planning.plant.currency, planning.plant.objective, []
     for attempt in planning.attempts:
         paper, forecast = attempt.price, attempt.forecast
-        row = [attempt.result.solver, money(paper.total, currency), _minutes(paper.makespan)]
+        row = [attempt.result.solver, money(paper.total, currency), minutes(paper.makespan)]
         row += [f"{len(paper.late_orders):,}", f"{len(attempt.overdue):,}"]
-        row += [money(forecast.cost.mean, currency)] if forecast else []
+        if forecast:
+            cost, makespan = forecast.cost.mean, forecast.makespan.mean
+            row.append(money(cost, currency) if objective == "cost" else minutes(makespan))
         rows.append([*row, f"{attempt.result.search_seconds:.1f} s"])
-    expected = ["Expected cost"] if planning.forecast else []
+    expected = [f"Expected {objective}"] if planning.forecast else []
     headers = ["Solver", "Cost", "Makespan", "Late orders", "Overdue tasks", *expected, "Search"]
     return Table(headers, rows, "The best first. It is the plan shown here.")
 
@@ -130,12 +133,8 @@ def _tending(planning: Planning) -> Section:
         for (name, machines), load in zip(tending.items(), loads, strict=True)
     ]
     spread = (
-        f"Workloads run from {duration(min(loads))} to {duration(max(loads))}, "
-        f"a spread of {duration(max(loads) - min(loads))}."
+        f"Workloads run from {hours(min(loads))} to {hours(max(loads))}, "
+        f"a spread of {hours(max(loads) - min(loads))}."
     )
     table = Table(["Person", "Machines", "Work", "Share of the work"], rows)
     return Section("Who tends what", [Note(spread), table])
-
-
-def _minutes(seconds: float) -> str:
-    return f"{seconds / MINUTE:,.1f}".removesuffix(".0") + " min"

@@ -5,12 +5,12 @@ from scenarios.reports.gantt import gantt
 from scenarios.reports.load import load_chart, load_over_time, loads
 from scenarios.reports.outlook import SAFE_CHANCE, Outlook
 from scenarios.reports.page import Block, Chart, Note, Section, Table
-from scenarios.reports.wording import count, deadline, duration, listing, number, percent, when
+from scenarios.reports.wording import count, deadline, duration, listing, percent, when
 from twin.clock import DAY
 from twin.schedule import Schedule
 
 _CHARTED_ORDERS = 15
-_CHARTED_LOADS = 30
+_CHARTED_LOADS = 40
 _HOW_TO_ZOOM = "Drag across the chart to zoom, drag the dates to move, point at a bar for details."
 
 
@@ -53,7 +53,7 @@ def _risk_table(outlook: Outlook) -> Table:
         )
     certain = ["Finished", "Late by", "Cost"]
     headers = ["Likely finish", "On time", "Expected cost"] if forecast else certain
-    caption = "The costliest first. Hold-ups leave out nights, breaks and weekends."
+    caption = "The costliest first. Hold-ups are in working hours."
     return Table(["Order", "Product", "Due", *headers, "Why"], rows, caption, shown=10)
 
 
@@ -114,7 +114,7 @@ def cost_and_spread(outlook: Outlook) -> Section:
     blocks: list[Block] = [
         Note(
             f"The twin followed the schedule through {count(forecast.runs, 'future')}, with "
-            f"{number(round(forecast.failures.mean, 1))} machine failures in each on average."
+            f"{forecast.failures.mean:,.1f} machine failures in each on average."
         )
     ]
     if forecast.cost.samples.min() < forecast.cost.samples.max():
@@ -123,12 +123,14 @@ def cost_and_spread(outlook: Outlook) -> Section:
         blocks.append(Chart(charts.makespan_spread(forecast.makespan, paper.makespan)))
     estimates = {**forecast.cost_parts, "total": forecast.cost}
     rows = [
-        [name.capitalize(), *map(outlook.money, (on_paper, e.mean, e.low, e.high, e.p90))]
+        [name.capitalize(), *map(outlook.money, (on_paper, e.mean, e.high - e.mean, e.p90))]
         for name, on_paper in (parts | {"total": paper.total}).items()
         if (e := estimates[name]).mean or on_paper
     ]
-    headers = ["Part", "On paper", "Expected", "95% sure: from", "to", "Nine in ten below"]
-    return Section("Cost and its spread", [*blocks, Table(headers, rows)] if rows else blocks)
+    headers = ["Part", "On paper", "Expected", "± of that mean (95%)", "Nine in ten below"]
+    if not rows:
+        return Section("When the work ends", blocks)
+    return Section("Cost and its spread", [*blocks, Table(headers, rows)])
 
 
 def machine_and_people_time(outlook: Outlook) -> Section:
@@ -136,7 +138,7 @@ def machine_and_people_time(outlook: Outlook) -> Section:
         return Section("", [])
     accounts = outlook.accounts
     means = f" Means of {count(accounts.futures, 'future')}." if outlook.forecast else ""
-    caption = f"A machine is starved while its next lot has not come.{means}"
+    caption = f"Machines. One is starved while its next lot has not come.{means}"
     blocks: list[Block] = [Chart(charts.machine_time_chart(accounts.machines), caption)]
     if accounts.operators:
         blocks.append(Chart(charts.people_time_chart(accounts.operators), f"People.{means}"))
@@ -155,6 +157,19 @@ def maintenance(outlook: Outlook) -> Section:
         rows.append([job.first.task, job.first.machine, *times, latest, ", ".join(job.people)])
     headers = ["Task or service", "Machine", "Start", "End", "Safe until", "People"]
     return Section("Maintenance", [Table(headers, rows, shown=10)] if rows else [])
+
+
+def terms(outlook: Outlook) -> Section:
+    points = [
+        "On paper: with every job taking its planned time, and no machine failing.",
+        "A future: one way that the work could go, with run times, failures and repairs drawn "
+        "at random from the plant’s own figures.",
+        "Expected: the mean of the futures. Likely: half of them do at least as well. "
+        "Nine in ten: only one in ten does worse.",
+        "Cost: lateness, retooling, services and repairs. Wages are shown beside it.",
+    ]
+    note = Note("The figures are only as good as the plant’s tables.", points)
+    return Section("The words used here", [note] if outlook.forecast else [])
 
 
 def all_orders(outlook: Outlook) -> Section:

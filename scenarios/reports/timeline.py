@@ -17,8 +17,8 @@ from twin.clock import DAY, Clock
 
 _MILLISECONDS = 1000
 _TICKS = [
-    {"dtickrange": [None, DAY * _MILLISECONDS - 1], "value": "%H:%M\n%a %-d %b"},
-    {"dtickrange": [DAY * _MILLISECONDS, 27 * DAY * _MILLISECONDS], "value": "%a %-d %b\n%Y"},
+    {"dtickrange": [None, DAY * _MILLISECONDS - 1], "value": "%a %-d %b<br>%H:%M"},
+    {"dtickrange": [DAY * _MILLISECONDS, 27 * DAY * _MILLISECONDS], "value": "%a %-d %b"},
 ]
 
 
@@ -44,7 +44,8 @@ class TimeAxis:
 
     def axis(self, **more: Any) -> dict[str, Any]:
         """The layout of the axis."""
-        return {"type": "date", "tickformatstops": _TICKS, "hoverformat": "%a %-d %b %H:%M", **more}
+        ticks = {"tickformatstops": _TICKS, "ticklabelmode": "period"}  # a day's name is over it
+        return {"type": "date", "hoverformat": "%a %-d %b %H:%M", **ticks, **more}
 
     def clock_changes(self, since: int, until: int) -> list[dict[str, Any]]:
         """Shapes that mark the hour that is skipped, or that comes twice."""
@@ -61,7 +62,7 @@ class TimeAxis:
             "y0": 0,
             "y1": 1,
             "line": {"color": theme.GREY, "width": 1, "dash": "dot"},
-            "label": {"text": text, "textangle": -90, "font": {"size": 11}},
+            "label": {"text": text, "textposition": "top left", "font": {"size": 11}},
         }
 
     def _wall(self, seconds: ArrayLike) -> NDArray[np.int64]:

@@ -49,14 +49,24 @@ def duration(seconds: float) -> str:
         return f"−{duration(-seconds)}"
     if 0 < round(seconds) < MINUTE:
         return f"{round(seconds)} s"
-    whole_hours, minutes = divmod(round(seconds / MINUTE), 60)
+    whole_hours, rest = divmod(round(seconds / MINUTE), 60)
     if not whole_hours:
-        return f"{minutes} min"
+        return f"{rest} min"
     if whole_hours < 10:
-        return f"{whole_hours} h {minutes} min" if minutes else f"{whole_hours} h"
+        return f"{whole_hours} h {rest} min" if rest else f"{whole_hours} h"
     if whole_hours < 48:
         return f"{round(seconds / HOUR)} h"
     return f"{seconds / DAY:,.1f}".removesuffix(".0") + " days"
+
+
+def hours(seconds: float) -> str:
+    """As `duration`, but never in days: for working time, whose days are not 24 hours long."""
+    return duration(seconds) if seconds < DAY else f"{seconds / HOUR:,.0f} h"
+
+
+def minutes(seconds: float) -> str:
+    """1,231 min or 504.5 min: for makespans, which are compared to the minute."""
+    return f"{seconds / MINUTE:,.1f}".removesuffix(".0") + " min"
 
 
 def number(value: float) -> str:

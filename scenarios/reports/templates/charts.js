@@ -2,22 +2,25 @@
 const PAPER = { width: 950, height: 600 };
 
 function fitToPaper(chart) {
-  const zoom = Math.min(1, PAPER.width / chart.offsetWidth, PAPER.height / chart.offsetHeight);
-  chart.style.setProperty("--drawn-width", chart.offsetWidth + "px");
+  const drawing = chart.querySelector(".main-svg");
+  const [width, height] = ["width", "height"].map((side) => Number(drawing.getAttribute(side)));
+  const zoom = Math.min(1, PAPER.width / width, PAPER.height / height);
+  chart.style.setProperty("--drawn-width", width + "px");
   chart.style.setProperty("--print-zoom", zoom);
 }
 
 // Plotly shortens a range's edge to a date, or to a date and minutes, where it can.
 const milliseconds = (wallClock) =>
   Date.parse(wallClock.length > 10 ? wallClock.replace(" ", "T") + "Z" : wallClock);
+const spelled = (moment) => new Date(moment).toISOString().slice(0, 19);
 
-// A Gantt chart holds its work as bars or, where it is dense, as lines of start, end and gap.
+// A Gantt chart holds its work as bars or, where it is dense, as the middle and length of each.
 function stretchAt(trace, index) {
   if (trace.type === "bar") {
     return { base: trace.base[index], length: trace.x[index], y: trace.y[index] };
   }
-  const [base, end] = trace.x.slice(3 * index, 3 * index + 2);
-  return { base, length: milliseconds(end) - milliseconds(base), y: trace.y[3 * index] };
+  const length = 1000 * trace.meta.seconds[index];
+  return { base: spelled(milliseconds(trace.x[index]) - length / 2), length, y: trace.y[index] };
 }
 
 // Fills the chart's last trace with the order's work, and brings all of that into view.
@@ -40,8 +43,7 @@ function follow(chart, order) {
     const to = Math.max(...stretches.map((stretch) => milliseconds(stretch.base) + stretch.length));
     const [left, right] = chart.layout.xaxis.range.map(milliseconds);
     if (from < left || to > right) {
-      const spell = (moment) => new Date(moment).toISOString().slice(0, 19);
-      chart.layout.xaxis.range = [spell(from - (to - from) / 20), spell(to + (to - from) / 20)];
+      chart.layout.xaxis.range = [spelled(from - (to - from) / 20), spelled(to + (to - from) / 20)];
     }
   }
   return Plotly.react(chart, chart.data, chart.layout);
@@ -76,11 +78,10 @@ async function drawAll() {
     const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
     await Plotly.newPlot(chart, data, layout, config);
     offerFollowing(chart, number);
-    fitToPaper(chart);
-    chart.on("plotly_relayout", () => fitToPaper(chart));
     await new Promise((resume) => setTimeout(resume)); // the page stays usable meanwhile
   }
   document.body.dataset.drawn = "all";
 }
 
+addEventListener("beforeprint", () => document.querySelectorAll(".js-plotly-plot").forEach(fitToPaper));
 drawAll();
