@@ -22,7 +22,7 @@ _COLOURS = {"weibull": theme.BLUE, "lognormal": theme.ORANGE, "exponential": the
 _SHARES = (0.0001, 0.001, 0.01, 0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99)
 _MEANINGS = {
     "wears out": "Failures grow likelier with age, so a service before the risk period can pay.",
-    "random": "Chance explains these failures, so they make no case for servicing by age.",
+    "random": "Chance could explain them, so they do not yet make a case for servicing by age.",
     "clustered": "Failures come in bursts: look for repeated alarms, or repairs that do not hold.",
 }
 
@@ -93,6 +93,8 @@ def _figure(value: float | None) -> str:
 
 
 def _estimate(estimate: Estimate) -> tuple[str, str]:
+    if math.isnan(estimate.value):
+        return "–", ""
     low, high = _figure(estimate.low), _figure(estimate.high)
     return _figure(estimate.value), f"{low} to {high}" if estimate.high < 1e12 else f"over {low}"
 

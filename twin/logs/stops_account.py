@@ -53,9 +53,10 @@ class Account:
     def tallies(self) -> list[Tally]:
         """The rows that share each reason, the most first within each fate."""
         codes, first, rows = np.unique(self._codes, return_index=True, return_counts=True)
+        reasons = [self._reasons[code] for code in codes]
         tallies = [
-            Tally(*self._reasons[code], int(count), int(self._rows[index]))
-            for code, index, count in zip(codes, first, rows, strict=True)
+            Tally(reason.fate, reason.text, int(count), int(self._rows[index]))
+            for reason, index, count in zip(reasons, first, rows, strict=True)
         ]
         return sorted(tallies, key=lambda tally: (get_args(Fate).index(tally.fate), -tally.rows))
 

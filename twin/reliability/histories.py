@@ -111,10 +111,16 @@ def _fit(
     # The time before the first failure is no life: the machine's age at the start is unknown.
     hours = ups[1:-1] if left else ups[1:]
     lives = Durations.of(hours, np.arange(len(hours)) < len(ups) - 2)
+    before = 0 if came_late else float(ups[0])
+    if joined := len(stops) - lives.events - 1:
+        notes.append(
+            f"stops that follow another with no working time between, and join it: {joined}"
+        )
     return replace(
         fit_machine(machine, lives, repairs),
         failures=lives.events + 1,
-        hours=max(lives.total_hours + (0 if came_late else float(ups[0])), 1 / HOUR),
+        hours=lives.total_hours + before,
+        opens_log=not before,
         age_hours=None if left else float(ups[-1]),
         rounded=rounded,
         notes=tuple(notes),

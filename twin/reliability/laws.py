@@ -39,11 +39,11 @@ class Durations:
 
     @property
     def events(self) -> int:
-        return round(self.counts[self.ended].sum())
+        return int(self.counts[self.ended].sum())
 
     @property
     def censored(self) -> int:
-        return round(self.counts[~self.ended].sum())
+        return int(self.counts[~self.ended].sum())
 
     @property
     def total_hours(self) -> float:
@@ -98,6 +98,7 @@ class Law:
 
 def constant_rate(hours: float, events: int) -> Law:
     """The exponential law, with Garwood's interval. With no event, as if one were just due."""
+    hours = hours or math.nan  # no time was seen, so nothing is known
     mean = hours / max(events, 1)
     low = hours / special.gammaincinv(events + 1, 1 - _TAIL)
     high = hours / special.gammaincinv(events, _TAIL) if events else math.inf

@@ -31,6 +31,7 @@ class MachineFit:
     repair_laws: dict[LawName, Law]
     age_hours: float | None = None
     trend: Trend | None = None
+    opens_log: bool = False  # the log begins with its first failure, which so ends no time seen
     rounded: bool = False  # whether lives are known too coarsely to trust their shape
     notes: tuple[str, ...] = ()
 
@@ -39,6 +40,8 @@ class MachineFit:
         """Why a constant failure rate stands in for a Weibull fit. Blank where it does not."""
         if "weibull" in self.laws:
             return ""
+        if not self.hours:
+            return "no working time was seen, so there is no MTBF: give --since and --until"
         if not self.failures:
             return "no failure: the MTBF is only the time seen, and is probably longer"
         if self.lives.events < FEWEST_ENDED:
@@ -48,7 +51,7 @@ class MachineFit:
     @property
     def weibull(self) -> Law:
         """The Weibull fit or, as its fallback, the constant rate, which is Weibull with shape 1."""
-        return self.laws.get("weibull") or constant_rate(self.hours, self.failures)
+        return self.laws.get("weibull") or constant_rate(self.hours, self.failures - self.opens_log)
 
     @property
     def pattern(self) -> str:
@@ -94,11 +97,13 @@ class MachineFit:
         return math.sqrt(counts @ (hours - mean) ** 2 / (counts.sum() - 1)) / float(mean)
 
     def reliability(self, known: Reliability | None = None) -> Reliability | None:
-        """A plant's row with what was learned in place of what was known; none without a repair.
+        """A plant's row with what was learned in place of what was known; none if too little.
 
         Only clear wear keeps its shape. One that chance explains would buy useless services, and
         a shape below 1 would have the twin's machines improve with age.
         """
+        if not self.hours:
+            return None
         if known is None:
             if self.mttr_min is None:
                 return None

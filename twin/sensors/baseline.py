@@ -16,6 +16,7 @@ MARGINS_TO_LIMIT = 4  # so a quiet channel meets its limit when it has doubled
 READINGS, FEWEST_READINGS = 100, 30  # the fewer will do where they span a day
 _CLOSEST = 0.9  # seconds; a faster channel is learned from about one reading a second
 _EVERY = 10  # readings between attempts
+_STEADY_SHARE = 1 / 8  # of a material rise: the most that a steady window gains between its halves
 
 
 class Baseline(NamedTuple):
@@ -96,7 +97,9 @@ class Learner:
         early, late = samples[: len(samples) // 2], samples[len(samples) // 2 :]
         rise = median(s.value for s in late) - median(s.value for s in early)
         hours = (late[0].time - early[0].time) / HOUR
-        return rise <= max(self._noise(), baseline.margin * min(hours, 0.5))
+        # Held against the level and not the margin, which a rise itself would widen.
+        slight = MATERIAL_RISE * abs(baseline.level) * min(hours, _STEADY_SHARE)
+        return rise <= max(self._noise(), slight)
 
 
 def _quantile(ordered: list[float], share: float) -> float:

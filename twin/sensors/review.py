@@ -20,6 +20,8 @@ from twin.sources.recordings import read_recording
 from twin.sources.tables import SUFFIXES
 from twin.sources.wiring import Wiring
 
+_LATEST_TIME = 32_503_680_000  # the year 3000
+
 # What a channel that no table describes is taken for, by the words of its name.
 _KINDS_BY_NAME: dict[SensorKind, str] = {
     "co2": r"co2",
@@ -82,12 +84,17 @@ def health(
     readings = [r for r in read_recording(path, reading) if since <= r.time <= until]
     if not readings:
         raise InputError(Problem("it has no readings in the time asked for", file=str(path)))
+    if not 0 <= readings[0].time <= readings[-1].time < _LATEST_TIME:
+        advice = "write times like 2027-03-15 06:00, or as seconds from 0"
+        raise InputError(Problem("its times are not between 1970 and 3000", advice, str(path)))
     notes: list[str] = []
     wiring = _wire(dict.fromkeys((r.board, r.channel) for r in readings), plant, machine, notes)
     sensors = list(dict.fromkeys(sensor for rows in wiring.values() for sensor in rows))
     traces = [Trace(sensor) for sensor in sensors]
     review = Review(str(path), reading.zone, Monitor(sensors), traces, [], [], notes)
     _play(readings, wiring, review)
+    if not any(trace.times for trace in traces):
+        raise InputError(Problem("every reading is an overload", "check the sensor", str(path)))
     notes += _unjudged(review)
     return review
 

@@ -179,7 +179,7 @@ def _write_rows(study: "Study", plant: "Plant", path: Path) -> str:
         )
     if left := [fit.machine for fit in study.machines if fit.machine not in rows]:
         lines.append(
-            f"No row for {', '.join(left)}: a row needs a machine of the plant and a repair time. "
-            "Add one with a rough mtbf_hours and mttr_min, and fit again."
+            f"No row for {', '.join(left)}: a row needs a machine of the plant, some working time "
+            "and a repair time. Where the log has none, type a row with mttr_min, and fit again."
         )
     return "\n".join(lines)

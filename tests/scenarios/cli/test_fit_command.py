@@ -67,19 +67,30 @@ def test_a_plant_makes_it_count_working_time(tmp_path):
         for found in (wall, working)
     ]
     # It worked for 102 + 3 hours and stood for 1 + 66. On shift: 38 + 3, and 1 + 2.
-    assert figures == [[105 / 2, 67 * 60 / 2, 3], [41 / 2, 3 * 60 / 2, 3]]
+    # The first failure only opens the log, so one falls within that time.
+    assert figures == [[105, 67 * 60 / 2, 3], [41, 3 * 60 / 2, 3]]
     assert "too few failures" in working["machines"][0]["fallback"]
 
 
 def test_writing_changes_only_what_was_learned(tmp_path):
     plant, log = written(tmp_path / "plant", TABLES), written(tmp_path, {"l.csv": LOG}) / "l.csv"
-    assert run("fit", log, "--plant", plant, "--write", "--busy", 0.125).code == 0
+    assert run("fit", log, "--plant", plant, "--write", "--busy", 0.0625).code == 0
     saw, mill = read_plant(plant).reliability.values()
-    # An eighth of 38 hours, over two failures. Its three decimals must not read as thousands.
+    # A sixteenth of 38 hours. Its three decimals must not read as thousands.
     assert (saw.mtbf_hours, saw.mttr_min, saw.repair_cost) == (2.375, 90, 400)
     assert mill.mtbf_hours == 500
     assert "bought in 2019" in (plant / "reliability.csv").read_text(encoding="utf-8")
-    assert "no change" in run("fit", log, "--plant", plant, "--write", "--busy", 0.125).stdout
+    assert "no change" in run("fit", log, "--plant", plant, "--write", "--busy", 0.0625).stdout
+
+
+def test_a_log_of_one_stop_gives_no_mtbf_until_its_period_is_known(tmp_path):
+    plant = written(tmp_path / "plant", TABLES)
+    log = generated(tmp_path / "log.csv", [10], [60], name="saw")
+    found = run("fit", log, "--plant", plant, "--write", "--out", tmp_path, "--json").json
+    assert found["machines"][0]["mtbf_hours"] is None
+    assert read_plant(plant).reliability["saw"].mtbf_hours == 999
+    found = run("fit", log, "--since", "2010-01-01", "--until", "2010-01-10", "--json").json
+    assert found["machines"][0]["mtbf_hours"] == 240 - 1
 
 
 def test_a_workbook_is_never_rewritten(tmp_path):
@@ -88,7 +99,7 @@ def test_a_workbook_is_never_rewritten(tmp_path):
     before = book.read_bytes()
     assert "paste" in run("fit", log, "--plant", book, "--write").stdout
     assert book.read_bytes() == before
-    assert "saw,19,90" in (tmp_path / "shop-reliability.csv").read_text(encoding="utf-8")
+    assert "saw,38,90" in (tmp_path / "shop-reliability.csv").read_text(encoding="utf-8")
 
 
 def test_a_repair_waits_for_its_people_and_not_for_the_machines_shift(tmp_path):

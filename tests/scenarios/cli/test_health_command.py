@@ -142,6 +142,17 @@ def test_a_recording_too_short_to_judge_says_so(tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("time,a\n2027-01-01 00:00,1e38\n", "overload"), ("t,a\n0,1\n9e14,1\n", "not between")],
+)
+def test_unusable_recordings(tmp_path, text, words):
+    (tmp_path / "r.csv").write_text(text, encoding="utf-8")
+    outcome = run("health", tmp_path / "r.csv", "--out", tmp_path)
+    assert outcome.code == 2
+    assert words in outcome.stderr
+
+
 def test_the_report_charts_each_channel_and_keeps_names_as_text(tmp_path):
     run("health", recording(tmp_path / "r.csv", {"<img src=x>": wearing()}), "--out", tmp_path)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
