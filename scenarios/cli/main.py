@@ -1,5 +1,7 @@
 """The `shoptwin` command: finds the commands, runs one, and turns bad input into a message."""
 
+import atexit
+import gc
 import io
 import pkgutil
 import sys
@@ -18,6 +20,10 @@ _UNUSABLE_INPUT = 2
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command line, by default this process's own, and exit with its status."""
+    if arguments is None:
+        # The collector would spend tenths of a second walking numba's many objects.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a console may lack the letters of a name
             stream.reconfigure(errors="backslashreplace")

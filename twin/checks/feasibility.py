@@ -80,10 +80,10 @@ class _Examination:
             lacks = {way: self._lack(operation, way) for way in operation.ways}
             self.usable[operation.key] = [way for way, lack in lacks.items() if not lack]
             order, _, step = operation.key
-            for way, lack in lacks.items():
-                if lack:
+            for way, reason in lacks.items():
+                if reason:
                     orders = blocked.setdefault(
-                        (self.plant.orders[order].product, step, way, *lack), {}
+                        (self.plant.orders[order].product, step, way, *reason), {}
                     )
                     if not self.usable[operation.key]:
                         orders[order] = None

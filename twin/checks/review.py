@@ -14,6 +14,7 @@ from twin.files.schedules import read_schedule_table, schedule_in
 from twin.plant import Plant
 from twin.problems import InputError, Problem
 
+_SECOND_LOOK_ROWS = 10_000  # a larger plant is better refused at once
 _DECIDE_DUTY = {"shifts", "machines", "operators"}  # without a row of these, work only seems stuck
 
 
@@ -45,7 +46,7 @@ def review(
                 found.price = price(plant, schedule)
     except InputError as error:
         found.faults += error.problems
-    if found.plant is None:
+    if found.plant is None and sum(map(len, cells.tables.values())) <= _SECOND_LOOK_ROWS:
         found.faults += _behind(cells, found.faults)
     return found
 

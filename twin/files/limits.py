@@ -9,9 +9,10 @@ COLUMNS = 1_000
 CELLS = 30_000_000
 SHEET_CELLS = 10_000_000  # a sheet is held whole, blank cells included
 SMALL_FILE_BYTES = 5_000_000  # settings and benchmark files
-PLANT_ROWS = 200_000  # in each table
+PLANT_ROWS = 100_000  # in each table
 LOTS = 10_000  # of one order
 OPERATIONS = 200_000
+LINKS = 2_000_000  # from each lot to each lot of the orders that it comes after
 HORIZON_DAYS = 3_650  # how far ahead any date may lie, and the longest any work may last
 HISTORY_DAYS = 18_250  # how far back
 

@@ -10,7 +10,7 @@ from twin.files.values import quoted
 from twin.problems import did_you_mean
 
 _NUMERAL = re.compile(r"0*(\d+)(?:[.,]0+)?")
-_MOST_SUGGESTIONS = 50  # each compares the name with all known ones
+_MOST_COMPARISONS = 200_000  # a suggestion compares the name with every known one
 _FILLERS = re.compile(r"(date|time|minutes|mins?|hours|name|id|number|no|size|s)$")
 
 
@@ -36,7 +36,8 @@ class Names:
         numeral = _NUMERAL.fullmatch(name)
         if numeral and len(alike := self._by_number[numeral[1]]) == 1:
             return alike[0]
-        if name not in self._suggestions and len(self._suggestions) < _MOST_SUGGESTIONS:
+        affordable = len(self._suggestions) * len(self._known) < _MOST_COMPARISONS
+        if affordable and name not in self._suggestions:
             parts = re.split(r"\s*[,;]\s*", name)
             if all(part in self._known for part in parts):
                 self._suggestions[name] = "separate the names of a list with |"

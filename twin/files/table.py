@@ -198,6 +198,7 @@ def read_table(
     *,
     expected: Iterable[str] = (),
     sheet: str = "",
+    most_rows: int = limits.ROWS,
 ) -> Table:
     """Read a CSV file, or a sheet of a workbook.
 
@@ -209,7 +210,7 @@ def read_table(
     if is_workbook(data):
         table = _best_sheet(Workbook(data, file), reading, expected, sheet)
     else:
-        table = table_in(text_grid(data, file, reading), reading, expected)
+        table = table_in(text_grid(data, file, reading), reading, expected, most_rows)
     if not table.columns:
         raise InputError(Problem("it is empty", "it needs a row of headers", table.source))
     return table
@@ -230,7 +231,9 @@ def _best_sheet(book: Workbook, reading: Reading, expected: list[str], preferred
     )
 
 
-def table_in(grid: Grid, reading: Reading, expected: Iterable[str] = ()) -> Table:
+def table_in(
+    grid: Grid, reading: Reading, expected: Iterable[str] = (), most_rows: int = limits.ROWS
+) -> Table:
     """The table among a grid's titles, notes and empty rows. An empty grid gives no columns."""
     filled = ((n, row) for n, row in enumerate(grid.rows, start=1) if "".join(row).strip(" \t\x1a"))
     top = list(islice(filled, _HEADER_WITHIN))
@@ -245,6 +248,7 @@ def table_in(grid: Grid, reading: Reading, expected: Iterable[str] = ()) -> Tabl
     tidied = [_Tidied() for _ in places]
     while batch := list(islice(body, _BATCH_ROWS)):
         _extend(table, places, batch, tidied)
+        limits.require(len(table), most_rows, "rows", grid.source)
         limits.require(len(table) * len(places), limits.CELLS, "cells", grid.source)
     _drop_footnotes(table)
     _drop_total(table)
@@ -318,8 +322,7 @@ def _drop_total(table: Table) -> None:
         logging.getLogger(__name__).warning(
             "%s: row %d is skipped as a total", table.source, table.rows[-1]
         )
-        for cells in (table.rows, *table.columns.values()):
-            cells.pop()
+        _keep_first(len(table) - 1, table)
 
 
 def _drop_footnotes(table: Table) -> None:
@@ -332,8 +335,13 @@ def _drop_footnotes(table: Table) -> None:
         first -= 1
         if table.rows[first] > (table.rows[first - 1] if first else table.header_row) + 1:
             cut = first
-    for cells in (table.rows, *table.columns.values()):
-        del cells[cut:]
+    _keep_first(cut, table)
+
+
+def _keep_first(count: int, table: Table) -> None:
+    del table.rows[count:]
+    for cells in table.columns.values():
+        del cells[count:]
 
 
 def _holds_local_dates(cells: list[str]) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 from twin.problems import InputError, Problem
 
@@ -30,7 +30,7 @@ def unguarded(cell: str) -> str:
 def csv_bytes(headers: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
     text = io.StringIO()
     # With one column, no comma shows that a semicolon in a name is not the separator.
-    quoting = csv.QUOTE_ALL if len(headers) == 1 else csv.QUOTE_MINIMAL
+    quoting: Final = csv.QUOTE_ALL if len(headers) == 1 else csv.QUOTE_MINIMAL
     csv.writer(text, lineterminator="\n", quoting=quoting).writerows(
         [guarded("" if cell is None else str(cell)) for cell in row] for row in [headers, *rows]
     )

@@ -122,6 +122,7 @@ def test_all_problems_come_at_once_each_with_its_place(read):
         ("orders", "order,product,quantity\nA,P,\n", "the cell is blank"),
         ("orders", "order,product,quantity,after\nA,P,1,B\nB,P,1,A\n", "cycle: A after B after A"),
         ("orders", "order,product,quantity,batch\nA,P,20000,1\n", "20,000 lots"),
+        ("orders", "order,product,quantity,batch,after\nA,P,2000,1,\nB,P,2000,1,A\n", "links"),
         ("orders", "order,product,quantity\nA,P,900000000\n", "the limit is 3,650"),
         ("orders", "order,product,quantity,due\nA,P,1,2099-12-31\n", "3,650 days"),
         ("routings", "product,step,machine,piece_min,after\nP,1,SAW,1,2\nP,2,SAW,1,\n", "cycle"),

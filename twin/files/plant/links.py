@@ -36,6 +36,7 @@ def faults(entries: _Entries) -> Iterator[Problem]:
     orders = {entry.fields["name"]: entry for entry in entries["orders"] if "name" in entry.fields}
     yield from _circles({n: e.fields.get("after", ()) for n, e in orders.items()}, orders, "orders")
     yield from _size_faults([entry for entry in orders.values() if entry.sound], routes)
+    yield from _link_faults({name: entry for name, entry in orders.items() if entry.sound})
     for entry in entries["progress"]:
         order = orders.get(entry.fields.get("order"))
         if entry.sound and order and order.sound and order.fields["product"] in routes:
@@ -123,11 +124,22 @@ def _size_faults(orders: list[Entry], routes: Mapping[str, _Route]) -> Iterator[
             yield row.problem("batch", cause, "use larger batches, or plan fewer orders at once")
 
 
+def _link_faults(orders: Mapping[str, Entry]) -> Iterator[Problem]:
+    links = 0
+    for row, order, _ in orders.values():
+        earlier = (orders[name].fields for name in order.get("after", ()) if name in orders)
+        links += _lots(order) * sum(map(_lots, earlier))
+        if links > limits.LINKS:
+            cause = f"here the lots that wait for lots pass the limit of {limits.LINKS:,} links"
+            yield row.problem("after", cause, "use larger batches")
+            return
+
+
 def _progress_faults(entry: Entry, order: Fields, route: _Route) -> Iterator[Problem]:
     row, fields, _ = entry
     pieces, whole = order["quantity"], order["name"]
     if lot := fields.get("lot"):
-        batch = order.get("batch", pieces)
+        batch: int = order.get("batch") or pieces
         pieces, whole = min(batch, pieces - (lot - 1) * batch), f"lot {lot} of {whole}"
     if pieces <= 0:
         yield row.problem("lot", f"there is no {whole}", f"its last lot is {_lots(order)}")

@@ -42,7 +42,7 @@ def table_files(folder: Path) -> list[Path]:
 
 def load_folder(folder: Path) -> tuple[Cells, list[Problem]]:
     def opened(file: Path, reading: Reading, headers: list[str]) -> Table:
-        return read_table(file, reading, expected=headers)
+        return read_table(file, reading, expected=headers, most_rows=limits.PLANT_ROWS)
 
     file = settings_file(folder)
     settings = read_toml(file) if file.exists() else {}
@@ -54,7 +54,7 @@ def load_folder(folder: Path) -> tuple[Cells, list[Problem]]:
 
 def load_workbook(book: Workbook) -> tuple[Cells, list[Problem]]:
     def opened(sheet: str, reading: Reading, headers: list[str]) -> Table:
-        return table_in(book.grid(sheet), reading, headers)
+        return table_in(book.grid(sheet), reading, headers, limits.PLANT_ROWS)
 
     sheet = next((name for name in book.sheets if header_key(name) == "plant"), None)
     cells = _settings_on(book.grid(sheet)) if sheet else {}
@@ -116,7 +116,6 @@ class _Loader:
         for name, open_table in self._matched(list(sources)).items():
             try:
                 table = open_table(self.reading, TABLES[name].headers)
-                limits.require(len(table), limits.PLANT_ROWS, "rows", table.source)
                 tables[name] = self._with_known_headers(table, TABLES[name])
             except InputError as error:
                 self.problems += error.problems
@@ -157,7 +156,7 @@ class _Loader:
         known = {header_key(header): header for header in layout.headers}
         present = {known.get(header_key(header)) for header in table.columns}
         absent = [header for header in layout.headers if header not in present]
-        columns = {}
+        columns: dict[str, list[str]] = {}
         for header, cells in table.columns.items():
             name = known.get(header_key(header), header)
             cause = advice = ""

@@ -45,19 +45,19 @@ def _shift(row: Fields) -> Shift:
     start = row["start"] % DAY
 
     def closing(time: int) -> int:
-        return time + DAY * (time <= start)
+        return time + DAY if time <= start else time
 
     breaks = tuple((a + DAY * (a < start), closing(b)) for a, b in row.get("breaks", ()))
     return Shift(row["name"], row["weekdays"], start, closing(row["end"]), breaks)
 
 
 def crew(row: Fields) -> int:
-    return int(row.get("crew", "skill" in row))
+    return int(row["crew"]) if "crew" in row else int("skill" in row)
 
 
 def _way(row: Fields) -> Way:
     skill = row.get("skill", "")
-    setup_skill = row.get("setup_skill", skill)
+    setup_skill: str = row.get("setup_skill") or skill
     return Way(
         machine=row["machine"],
         piece_min=row["piece_min"],
