@@ -197,12 +197,12 @@ def _defer(graph: Graph, first: int, last: int) -> None:
     for operation in order[first + 1 : last + 1]:
         node = nodes[operation]
         waits = max(nodes[node.job_before].place, nodes[node.machine_before].place) == _DEFERRED
-        order[np.uintp(place)] = deferred[np.uintp(count)] = operation
+        order[place] = deferred[count] = operation
         node.place = place | waits * _DEFERRED
         place += not waits
         count += waits
     for operation in deferred[:count]:
-        order[np.uintp(place)] = operation
+        order[place] = operation
         nodes[operation].place = place
         place += 1
 
@@ -212,8 +212,8 @@ def _spread(graph: Graph, first: int, last: int) -> None:
     """Work out the ends from place `first` onwards, and the tails from place `last` backwards."""
     nodes, order = graph.nodes, graph.order
     for place in range(first, len(order)):
-        node = nodes[order[np.uintp(place)]]
+        node = nodes[order[place]]
         node.end = node.length + max(np.int32(ready(nodes, node)), nodes[node.machine_before].end)
     for place in range(last, -1, -1):
-        node = nodes[order[np.uintp(place)]]
+        node = nodes[order[place]]
         node.tail = node.length + max(np.int32(rest(nodes, node)), nodes[node.machine_after].tail)

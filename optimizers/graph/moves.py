@@ -60,7 +60,7 @@ def critical_path(graph: Graph, moves: Moves, makespan: int, chance: Array) -> i
                 operation = first
     size, coins = 0, below(chance, 2**30)
     while operation < len(graph.order):
-        moves.path[np.uintp(size)] = operation
+        moves.path[size] = operation
         node = nodes[operation]
         lead = nodes[node.machine_after].tail - rest(nodes, node) + (coins >> (size & 15) & 1)
         operation = node.machine_after if lead > 0 else node.job_after
@@ -94,7 +94,7 @@ def list_reroutings(graph: Graph, moves: Moves, path: Array, count: int) -> int:
     for operation in path:
         options, present = graph.options[operation], graph.ways[operation]
         for other in range(graph.nodes[operation].way_count - 1):
-            way = np.uintp(other + (other >= present))
+            way = other + (other >= present)
             estimate, after = best_gap(graph, operation, options[way])
             toll = options[way].toll - options[present].toll
             count = _add(moves, count, operation, way, after, estimate, toll)
@@ -165,7 +165,7 @@ def _at_back(graph: Graph, moves: Moves, count: int, block: Array, reach: int, i
     closing = behind = _alone(nodes, last)
     inner = _Run(0, 0, 0, 0)
     for index in range(len(block) - 2, len(block) - 3 if reach == N5 else inside - 1, -1):
-        operation = block[np.uintp(index)]
+        operation = block[index]
         this, before = _alone(nodes, operation), nodes[operation].machine_before
         estimate = _between(nodes[before].end, _joined(behind, this), tail)
         count = _add(moves, count, operation, graph.ways[operation], last, estimate, 0)
@@ -203,7 +203,7 @@ def _between(end: int, run: _Run, tail: int) -> int:
 def _add(
     moves: Moves, count: int, operation: int, way: Record, after: int, estimate: int, toll: int
 ) -> int:
-    move = moves.listed[np.uintp(count)]
+    move = moves.listed[count]
     move.operation, move.way, move.after, move.estimate = operation, way, after, estimate
-    moves.keys[np.uintp(count)] = ((estimate << TOLL_BITS) + toll) << _INDEX_BITS | count
+    moves.keys[count] = ((estimate << TOLL_BITS) + toll) << _INDEX_BITS | count
     return count + 1

@@ -23,6 +23,7 @@ _TALLY = np.dtype([("step", np.int64), ("best", np.int64), ("best_step", np.int6
 # Few pairs are forbidden at a time, so a small hash table does for a matrix of all pairs.
 _PAIR_BITS = 12
 _NODES_A_SLICE = 3_000_000
+_STEP_OVERHEAD = 200  # in nodes
 _NO_MOVE = -1
 
 
@@ -73,7 +74,7 @@ def blank_memory() -> Array:
 
 def steps_a_slice(graph: Graph) -> int:
     """As many steps as take about a hundredth of a second."""
-    return 1 + _NODES_A_SLICE // (graph.options.size + 200)
+    return 1 + _NODES_A_SLICE // (int(graph.nodes["way_count"].sum()) + _STEP_OVERHEAD)
 
 
 @kernel
