@@ -24,8 +24,9 @@ _STYLES = {
     "list": _TEXT,
     "number": {},
     "length": {},
-    "moment": {"num_format": "yyyy-mm-dd hh:mm", "align": "left"},
-    "day": {"num_format": "yyyy-mm-dd", "align": "left"},
+    "moment": {"align": "left"},  # Excel then shows a time only where one is typed
+    "datetime": {"num_format": "yyyy-mm-dd hh:mm", "align": "left"},
+    "date": {"num_format": "yyyy-mm-dd", "align": "left"},
 }
 _HOW_TO = (
     "Each sheet is a table. Only machines, routings and orders are needed; the rest may be empty.",
@@ -89,20 +90,15 @@ def _table(sheet: Any, styles: dict[str, Any], layout: Layout, rows: list[Row]) 
     for place, column in enumerate(layout.columns):
         texts = [row.cells.get(column.name, "") for row in rows]
         width = max(len(column.name), 16 * (column.kind.holds == "moment"), *map(len, texts), 8)
-        style = styles["day" if column.kind.holds == "moment" else column.kind.holds]
+        style = styles[column.kind.holds]
         sheet.set_column(place, place, min(width + 3, 45), style)
         put(sheet, 0, place, column.name, styles["required" if column.required else "optional"])
         _assist(sheet, place, column)
         for line, text in enumerate(texts, start=1):
             if text:
                 value = _typed(text, column)
-                put(
-                    sheet,
-                    line,
-                    place,
-                    value,
-                    styles["moment"] if isinstance(value, datetime) else style,
-                )
+                shown = "datetime" if isinstance(value, datetime) else "date"
+                put(sheet, line, place, value, styles[shown] if isinstance(value, date) else style)
     for place, header in enumerate(own_headers(layout, rows), start=len(layout.columns)):
         for line, text in enumerate([header, *(row.cells.get(header, "") for row in rows)]):
             put(sheet, line, place, text, styles["text"])
