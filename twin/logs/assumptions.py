@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from twin.calendars import Calendars, common, total
+from twin.calendars import Calendars, total
 from twin.clock import DAY
 from twin.logs.events import Past
-from twin.logs.history import NEARLY_ALL
+from twin.logs.history import NEARLY_ALL, inside
 from twin.logs.orders import ENOUGH_FINISHED, usual_lead_time
 from twin.logs.routes import Routes
 from twin.logs.shifts import week_in_words
@@ -128,8 +128,8 @@ def _shifts(past: Past, plant: Plant) -> Iterator[str]:
     work = [report for report in past.reports if report.timed and report.kind != "breakdown"]
     calendars = Calendars(plant, until=0, since=min(report.start for report in past.reports))
     hours = {name: calendars.producing(name) for name in plant.machines}
-    inside = sum(total(common([(r.start, r.end)], hours[r.resource])) for r in work)
-    outside = 1 - inside / max(1, sum(report.seconds for report in work))
+    on_shift = sum(total(inside([(r.start, r.end)], hours[r.resource])) for r in work)
+    outside = 1 - on_shift / max(1, sum(report.seconds for report in work))
     yield (
         f"The week is {week_in_words(plant.shifts[0].weekdays)}. Each machine and person has the "
         f"hours in which they mostly reported, with no breaks or holidays. {outside:.0%} of the "

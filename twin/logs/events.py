@@ -7,7 +7,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from twin.clock import Clock
+from twin.clock import DAY, Clock
 from twin.files import dates
 from twin.files.reading import Reading
 from twin.files.table import Parsed, Table, header_key, read_table
@@ -111,7 +111,9 @@ class EventLog:
         zone = self._table.reading.zone
         if at is None:
             starts, ends = (filter(None, self._parsed[edge].values) for edge in ("start", "end"))
-            return Clock(round(max([*(start + 1 for start in starts), *ends], default=0)), zone)
+            last = max(starts, default=0)
+            # An end far beyond the last start is a slip, or a system's way to say not yet.
+            return Clock(round(max([last + 1, *(e for e in ends if e < last + 7 * DAY)])), zone)
         try:
             moment = dates.moment(at, self._table.date_order) if isinstance(at, str) else at
         except ValueError as error:

@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from twin.calendars import common, merged, total, without
+import numpy as np
+
+from twin.calendars import merged
 from twin.clock import HOUR
 from twin.logs.history import Report, grouped
 from twin.plant import Reliability, Span
@@ -19,7 +21,7 @@ def reliability(
     for resource, own in sorted(grouped(reports, lambda report: report.resource).items()):
         stops = merged((r.start, r.end) for r in own if r.kind == "breakdown")
         runs = grouped((r for r in own if r.kind == "run"), lambda report: report.order).values()
-        ran = [without(merged((r.start, r.end) for r in order), stops) for order in runs]
+        ran = [span for order in runs for span in merged((r.start, r.end) for r in order)]
         lives, repairs, age = _lives_and_repairs(stops, ran, min(r.start for r in own))
         if not lives:
             continue
@@ -29,18 +31,23 @@ def reliability(
             Durations.of([*lives, age], [True] * len(lives) + [False]),
             Durations.of(repairs, over),
         )
-        if row := fit.reliability(Reliability(resource, 0, 0, age_hours=round(age, 1))):
-            rows |= {machine: replace(row, machine=machine) for machine in places[resource]}
+        if row := fit.reliability():
+            rows |= {
+                machine: replace(row, machine=machine, age_hours=round(age, 1))
+                for machine in places[resource]
+            }
     return rows
 
 
 def _lives_and_repairs(
-    stops: list[Span], ran: list[list[Span]], since: int
+    stops: list[Span], ran: list[Span], since: int
 ) -> tuple[list[float], list[float], float]:
     """In hours, with the age since the last repair. Stops with no run between are one failure."""
 
+    starts, ends = np.array(ran).reshape(-1, 2).T
+
     def hours(start: int, end: int) -> float:
-        return sum(total(common(spans, [(start, end)])) for spans in ran) / HOUR
+        return float(np.sum(ends.clip(start, end) - starts.clip(start, end))) / HOUR
 
     lives: list[float] = []
     repairs: list[float] = []

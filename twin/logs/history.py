@@ -3,6 +3,7 @@
 Moments are seconds from the date of the import, so all of them are zero or less.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from twin.calendars import merged
+from twin.calendars import common, merged
 from twin.clock import DAY
 from twin.plant import Span
 
@@ -137,6 +138,14 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Name]) -> dict[Name, li
     for item in items:
         groups[key(item)].append(item)
     return dict(groups)
+
+
+def inside(spans: Sequence[Span], calendar: Sequence[Span]) -> list[Span]:
+    """The time of a few merged spans that lies in a long calendar, without walking all of it."""
+    if not spans:
+        return []
+    first, last = (bisect_left(calendar, (edge, edge)) for edge in (spans[0][0], spans[-1][1]))
+    return common(spans, calendar[max(0, first - 1) : last])
 
 
 def trails(reports: Iterable[Report]) -> list[Trail]:

@@ -9,9 +9,9 @@ from statistics import fmean, median
 
 import numpy as np
 
-from twin.calendars import common, merged, total
+from twin.calendars import merged, total
 from twin.clock import MINUTE
-from twin.logs.history import Report, Trail, Visit, grouped
+from twin.logs.history import Report, Trail, Visit, grouped, inside
 from twin.logs.shifts import LONGEST_SITTING
 from twin.plant import Span
 
@@ -172,6 +172,6 @@ def _seconds(
     for resource, own in grouped(reports, lambda report: report.resource).items():
         long = merged((r.start, r.end) for r in own if r.seconds > LONGEST_SITTING)
         short = [(r.start, r.end) for r in own if r.seconds <= LONGEST_SITTING]
-        spans = merged([*short, *(common(long, worked[resource]) or long)])
-        seconds += total(spans) - total(common(spans, closed))
+        spans = merged([*short, *(inside(long, worked[resource]) or long)])
+        seconds += total(spans) - total(inside(spans, closed))
     return seconds

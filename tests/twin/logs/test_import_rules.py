@@ -49,6 +49,12 @@ def test_a_report_that_straddles_the_date_is_known_only_as_begun(imported):
     assert plant.routes["pin"][0].ways[0].piece_min == 12
 
 
+def test_an_end_in_the_far_future_does_not_set_the_date(imported):
+    plant = imported([*PAST, "D,cut,CUT,2027-03-03 10:30,2099-12-31,pin,10,,D,"], None).plant
+    assert plant.clock.start == datetime.fromisoformat("2027-03-03 11:00Z")
+    assert list(plant.orders) == ["D"]
+
+
 def test_progress_and_scrap(imported):
     rows = [report("D", "cut", 9, "08:00", "10:00", 9), report("D", "pack", 9, "10:00", "10:30", 4)]
     plant = imported(PAST + rows).plant
