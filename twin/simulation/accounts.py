@@ -67,7 +67,7 @@ def _means(tables: Iterable[Mapping[str, _Account]]) -> dict[str, _Account]:
     for table in tables:
         for name, account in table.items():
             rows[name].append(account)
-    return {name: some[0]._make(np.mean(some, axis=0).tolist()) for name, some in rows.items()}
+    return {name: type(some[0])(*np.mean(some, axis=0).tolist()) for name, some in rows.items()}
 
 
 def time_accounts(

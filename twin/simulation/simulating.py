@@ -24,7 +24,7 @@ from twin.simulation.workers import play_all
 MOST_RUNS = 1_000_000
 
 # Accounts are kept in Python, so only of the first futures: fewer of them for a larger plant.
-_ACCOUNTED_JOBS = 8_000
+_ACCOUNTED_JOBS = 6_000
 _FEWEST_ACCOUNTED, _MOST_ACCOUNTED = 3, 50
 
 _COST_PARTS = ("lateness", "retooling", "services", "repairs")
@@ -60,7 +60,7 @@ def simulate(
         affordable = _ACCOUNTED_JOBS // max(1, len(followed.bookings))
         accounted = max(_FEWEST_ACCOUNTED, min(affordable, _MOST_ACCOUNTED))
     trial = Trial(followed, odds_of(followed, None if calm else seed, stops), stops, engine, react)
-    batches = play_all(trial, played, max(accounted, played == 1), workers, executor, on_progress)
+    batches = play_all(trial, played, accounted, workers, executor, on_progress)
     outcomes = Outcomes.joined([batch.outcomes for batch in batches])
     _require_complete(followed, outcomes)
     outcomes = Outcomes(*(np.repeat(column, runs // played, axis=0) for column in outcomes))
@@ -115,9 +115,9 @@ def _check(
         problems.append(
             Problem("the SimPy engine can only wait or reroute", "use the compiled one")
         )
-    for name in sorted({stop.resource for stop in stops} - plant.machines.keys()):
-        advice = did_you_mean(name, plant.machines, "only machines can be stopped")
-        problems.append(Problem(f"a stop names {name!r}, which is no machine of the plant", advice))
+    for unknown in sorted({stop.resource for stop in stops} - plant.machines.keys()):
+        advice = did_you_mean(unknown, plant.machines, "only machines can be stopped")
+        problems.append(Problem(f"a stop names {unknown!r}, which is no machine here", advice))
     if problems:
         raise InputError(*problems)
 

@@ -50,7 +50,7 @@ class Trial:
         if self.is_compiled:
             react = _REACTIONS[str(self.react)]
             outcomes = play_futures(model.shop, plan, self.odds, numbers, react)
-            recorded_numbers = range(numbers.start, min(numbers.stop, accounted))
+            recorded_numbers = range(numbers.start, min(numbers.stop, max(1, accounted)))
         else:
             outcomes, recorded_numbers = Outcomes.room_for(model.shop, len(numbers)), numbers
         player = self.player()

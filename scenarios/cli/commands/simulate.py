@@ -161,10 +161,11 @@ def _figures(forecast: "Forecast") -> str:
 
 
 def _orders_at_risk(forecast: "Forecast") -> str:
+    from scenarios.reports.outlook import SAFE_CHANCE
     from scenarios.reports.wording import deadline, percent, when
 
     clock = forecast.plant.clock
-    at_risk = [order for order in forecast.orders.values() if order.on_time < 0.9]
+    at_risk = [order for order in forecast.orders.values() if order.on_time < SAFE_CHANCE]
     at_risk.sort(key=lambda order: -order.lateness_cost)
     if not at_risk:
         return ""

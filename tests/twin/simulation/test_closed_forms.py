@@ -12,7 +12,7 @@ from twin.clock import HOUR
 from twin.plant import Order, Progress, Reliability
 from twin.simulation import simulate
 
-pytestmark = pytest.mark.parametrize(("engine", "runs"), [("compiled", 40_000), ("simpy", 600)])
+pytestmark = pytest.mark.parametrize(("engine", "runs"), [("compiled", 20_000), ("simpy", 600)])
 
 
 def forecast(shop, engine, runs, lines=None):

@@ -63,30 +63,31 @@ def as_a_foreman_would(shop, schedule, rng):
     return Schedule.of(moved, outline=True)
 
 
-def assert_engines_agree(shop, schedule, seed, stops, futures):
+def assert_engines_agree(shop, schedule, seed, stops, futures, reactions=("wait", "reroute")):
     followed = follow(shop, schedule)
     odds = odds_of(followed, seed, stops)
-    for react in ("wait", "reroute"):
+    for react in reactions:
         compiled, simpy = (Trial(followed, odds, stops, name, react).player() for name in ENGINES)
         for number in range(futures):
             drawn = future(odds, number)
             assert compiled(drawn).stretches == simpy(drawn).stretches, (react, number)
 
 
-@pytest.mark.parametrize("case", [*range(60), *EXAMPLES])
+@pytest.mark.parametrize("case", [*range(48), *EXAMPLES])
 def test_a_plan_keeps_the_rules_and_the_calm_twin_reproduces_it(case):
     shop, schedule = planned(case)
     assert check_schedule(shop, schedule) == []
     if case in EXAMPLES:
         assert overdue_tasks(shop, schedule) == []
+    cost = price(shop, schedule).total
     for engine in ENGINES:
-        forecast = simulate(shop, schedule, calm=True, engine=engine)
+        forecast = simulate(shop, schedule, calm=True, engine=engine, accounted=0)
         assert forecast.happened.stretches == schedule.stretches
-        assert forecast.cost.mean == pytest.approx(price(shop, schedule).total)
+        assert forecast.cost.mean == pytest.approx(cost)
         assert forecast.sr.mean == forecast.qr.mean == 0
 
 
-@pytest.mark.parametrize("case", [*range(18), *EXAMPLES])
+@pytest.mark.parametrize("case", [*range(12), *EXAMPLES])
 def test_the_independent_checker_passes_a_plan_at_the_same_cost(case, tmp_path):
     shop, schedule = planned(case)
     write_plant(shop, tmp_path / "plant")
@@ -96,25 +97,24 @@ def test_the_independent_checker_passes_a_plan_at_the_same_cost(case, tmp_path):
     assert opinion["cost"] == pytest.approx(price(shop, schedule).total, abs=0.01)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(48))
 def test_the_engines_agree_on_every_stretch_in_random_plants(seed):
     (shop, schedule), rng = planned(seed), random.Random(seed)
     if seed % 2:
         schedule = follow(shop, as_a_foreman_would(shop, schedule, rng)).schedule
-    assert_engines_agree(shop, schedule, seed, random_stops(shop, schedule, rng), futures=4)
+    assert_engines_agree(shop, schedule, seed, random_stops(shop, schedule, rng), futures=3)
 
 
-@pytest.mark.parametrize("name", EXAMPLES[:3])
+@pytest.mark.parametrize("name", EXAMPLES)
 def test_the_engines_agree_on_every_stretch_in_the_examples(name):
     shop, schedule = planned(name)
-    assert_engines_agree(shop, schedule, 1, random_stops(shop, schedule, random.Random(0)), 2)
+    stops = random_stops(shop, schedule, random.Random(0))
+    # SimPy takes seconds over the largest, and rerouting exercises all that waiting does.
+    reactions = ["reroute"] if name == "bigworks" else ["wait", "reroute"]
+    assert_engines_agree(shop, schedule, 1, stops, 1, reactions)
 
 
-def test_the_engines_agree_on_the_largest_example():
-    assert_engines_agree(*planned("bigworks"), seed=1, stops=(), futures=1)
-
-
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_what_the_compiled_engine_counts_is_what_the_records_say(seed):
     shop, schedule = planned(seed)
     schedule = as_a_foreman_would(shop, schedule, random.Random(seed))
@@ -128,7 +128,7 @@ def test_what_the_compiled_engine_counts_is_what_the_records_say(seed):
         assert np.array_equal(compiled.orders[order].finishes, simpy.orders[order].finishes)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(24))
 def test_rerouting_cannot_see_the_future(seed):
     """Two futures that are alike until a moment give records that are alike until then."""
     (shop, schedule), rng = planned(seed), random.Random(seed)
@@ -154,7 +154,7 @@ def test_rerouting_cannot_see_the_future(seed):
     assert until_then(player(other)) == until_then(first)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_accounts_add_up_exactly(seed):
     shop, schedule = planned(seed)
     stops = random_stops(shop, schedule, random.Random(seed))

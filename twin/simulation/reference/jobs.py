@@ -23,7 +23,7 @@ class Breakdown(NamedTuple):
 
 
 @dataclass(eq=False, kw_only=True)
-class Job:
+class _Turn:
     """A turn on a machine: what was planned, and what has become of it."""
 
     booking: Booking
@@ -35,7 +35,7 @@ class Job:
 
 
 @dataclass(eq=False, kw_only=True)
-class Upkeep(Job):
+class Upkeep(_Turn):
     """A maintenance task or, with no task, a service."""
 
     task: Task | None
@@ -44,7 +44,7 @@ class Upkeep(Job):
 
 
 @dataclass(eq=False, kw_only=True)
-class Lot(Job):
+class Lot(_Turn):
     """A lot at one step of its route."""
 
     operation: Operation
@@ -58,6 +58,9 @@ class Lot(Job):
     def run_seconds(self) -> int:
         planned = self.operation.run_seconds(self.way)
         return max(1, int(planned * self.pace + 0.5)) if planned else 0
+
+
+Job = Lot | Upkeep
 
 
 def queues(env: simpy.Environment, followed: Followed, future: Future) -> dict[str, list[Job]]:
