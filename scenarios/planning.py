@@ -1,6 +1,6 @@
 """Planning from end to end: search with one solver or several, then try the plans in the twin."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
@@ -69,12 +69,16 @@ class Attempt:
 
 @dataclass(frozen=True, repr=False)
 class Planning:
-    """`attempts` are in order of merit, and the first is the plan."""
+    """`attempts` are in order of merit, and the first is the plan.
+
+    `untried` says why there is no forecast, if the twin was asked for one and gave none.
+    """
 
     plant: Plant
     attempts: tuple[Attempt, ...]
     seed: int
     interrupted: bool
+    untried: str = ""
 
     def __repr__(self) -> str:
         return f"<Planning of {self.plant.name!r}: cost {self.best.price.total:,.2f} on paper>"
@@ -117,7 +121,9 @@ class Planning:
             "tending": {name: list(machines) for name, machines in best.result.tending.items()},
             "solvers": list(map(_solver_json, self.attempts)),
         }
-        return summary | ({"expected": best.forecast.to_json()} if best.forecast else {})
+        if best.forecast:
+            return summary | {"expected": best.forecast.to_json()}
+        return summary | ({"untried": self.untried} if self.untried else {})
 
 
 def _solver_json(attempt: Attempt) -> dict[str, Any]:
@@ -163,21 +169,35 @@ def plan(
     runs = _DEFAULT_FUTURES * plant.has_risks if futures is None else futures
     results: list[Result] = []
     forecasts: list[Forecast] = []
-    interrupted = False
+    interrupted, untried = False, ""
     try:
         for name in names:
             with watcher.searching(name):
                 results.append(search(name, parameters=settings[name]))
             if interrupted := results[-1].interrupted:
                 break
-        for result in results if runs else ():
-            watcher.simulating(result.solver, runs)
-            forecasts += [simulate(plant, result.schedule, runs=runs, seed=seed, workers=workers)]
+        if runs:
+            trial = partial(simulate, plant, runs=runs, seed=seed, workers=workers)
+            forecasts, untried = _tried(results, trial, runs, watcher)
     except KeyboardInterrupt:
         if not results:
             raise
-        interrupted, forecasts = True, []
-    return Planning(plant, _ranked(plant, results, forecasts), seed, interrupted)
+        interrupted, untried = True, "it was stopped by hand" if runs else ""
+    return Planning(plant, _ranked(plant, results, forecasts), seed, interrupted, untried)
+
+
+def _tried(
+    results: Sequence[Result], trial: Callable[[Schedule], Forecast], runs: int, watcher: Watcher
+) -> tuple[list[Forecast], str]:
+    """The forecasts, or why there are none: a plan is worth having even without."""
+    forecasts = []
+    try:
+        for result in results:
+            watcher.simulating(result.solver, runs)
+            forecasts.append(trial(result.schedule))
+    except InputError as error:
+        return [], str(error)
+    return forecasts, ""
 
 
 def _check(solvers: Sequence[str], futures: int | None) -> None:

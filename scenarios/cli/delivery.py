@@ -10,7 +10,7 @@ from scenarios.cli import output
 from scenarios.planning import Planning
 from scenarios.reports.outlook import Outlook
 from scenarios.reports.outputs import write_plan
-from scenarios.reports.plan_report import bound_sentence, solver_table
+from scenarios.reports.plan_report import bound_sentence, solver_table, untried_sentence
 
 
 def deliver(planning: Planning, out: Path, inputs: Sequence[Path], *, as_json: bool) -> None:
@@ -22,6 +22,7 @@ def deliver(planning: Planning, out: Path, inputs: Sequence[Path], *, as_json: b
         lines += [output.table(table.headers, table.rows) + "\n"]
     lines += [
         Outlook.of_plan(planning.plant, planning.schedule, planning.forecast).verdict,
+        untried_sentence(planning),
         bound_sentence(planning.plant, planning.best),
         *(f"Overdue: {task}" for task in planning.best.overdue),
         f"Schedule: {files.schedule}",

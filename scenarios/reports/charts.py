@@ -156,7 +156,7 @@ def convergence_chart(plant: Plant, results: Sequence[Result]) -> go.Figure:
     """Each solver's best plan so far against the time it had used, and the bound under them."""
     by_cost = all(result.bounded == "cost" for result in results)
     unit = 1 if by_cost else MINUTE
-    traces = []
+    traces: list[Trace] = []
     for number, result in enumerate(results):
         values = [(best.cost if by_cost else best.makespan) / unit for best in result.curve]
         colour, dash = theme.SERIES[number % len(theme.SERIES)], _DASHES[number % len(_DASHES)]

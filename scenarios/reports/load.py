@@ -17,6 +17,7 @@ from twin.plant import Plant, Span
 from twin.schedule import Schedule
 
 _MOST_DAYS = 45  # a longer plan is shown by the week
+_LONGEST_SKILLS = 30  # letters
 _KINDS = {"Run": theme.BLUE, "Setup": theme.SKY, "Maintenance": theme.GREEN}
 
 
@@ -66,7 +67,9 @@ def loads(plant: Plant, schedule: Schedule) -> list[Load]:
 
 def _group_title(plant: Plant, names: Sequence[str]) -> str:
     skills = plant.operators[names[0]].skills
-    what = " + ".join(skills) if len(skills) <= 2 else wording.count(len(skills), "skill")
+    what = " + ".join(skills)
+    if len(skills) > 1 and len(what) > _LONGEST_SKILLS:
+        what = wording.count(len(skills), "skill")
     who = wording.listing(names) if len(names) <= 2 else wording.count(len(names), "", "people")
     return f"{who} ({what})"
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from math import isclose
 
 from scenarios.reports.page import KeyFigure, Tone
 from scenarios.reports.wording import count, duration, hours, listing, minutes, money, percent, when
@@ -99,7 +100,7 @@ class Outlook:
         elif self.dated:
             parts.insert(0, "every order is on time")
         if self.price.total:
-            parts.append(f"the cost is {self.money(self.price.total)}")
+            parts.append(f"the cost is {self._cost(self.price.total)}")
         return ", ".join(filter(None, [self.condition, listing(parts)]))
 
     def _expected(self, forecast: Forecast) -> str:
@@ -109,7 +110,7 @@ class Outlook:
                 when(clock, at) for at in (forecast.makespan.p50, forecast.makespan.p90)
             )
             return f"expect the work to end about {likely}, and in nine futures of ten by {safe}"
-        cost, late = self.money(forecast.cost.mean), round(forecast.late_orders.mean)
+        cost, late = self._cost(forecast.cost.mean), round(forecast.late_orders.mean)
         orders = count(len(self.finishes), "order")
         if not (self.at_risk or late):
             return f"every order is likely to be on time, at an expected cost of {cost}"
@@ -162,6 +163,17 @@ class Outlook:
     def money(self, amount: float) -> str:
         return money(amount, self.plant.currency)
 
+    def _cost(self, amount: float) -> str:
+        """A plant with no prices counts each day late as 1, which nobody would guess."""
+        prices = {
+            (order.late_cost, order.late_cost_per_day) for order in self.plant.orders.values()
+        }
+        lateness = (
+            self.forecast.cost_parts["lateness"].mean if self.forecast else self.price.lateness
+        )
+        in_days = not self.plant.currency and prices == {(0, 1)} and isclose(amount, lateness)
+        return self.money(amount) + " (the days late, added up)" * in_days
+
     def _of_all(self, orders: int) -> str:
         return f"{orders:,} of {len(self.finishes):,}"
 
@@ -172,12 +184,15 @@ class Outlook:
         if due <= release:
             reason = f"Due before {'it is released' if release else 'the plan starts'}."
         elif delay and delay.working > due - release:
-            reason = f"It takes {hours(delay.working)} to make and has {hours(due - release)}."
+            reason = f"As planned it takes {hours(delay.working)} to make and has {hours(due - release)}."
         elif slack >= 0:
             reason = f"On paper it has {duration(slack) if slack else 'no time'} to spare."
         else:
             reason = f"On paper it is {duration(-slack)} late." if self.forecast else ""
-        return " ".join(filter(None, [reason, self._held_up(name, delay) if delay else ""]))
+        if delay:
+            return f"{reason} {self._held_up(name, delay)}".strip()
+        # It was late in none of the few futures of which accounts are kept.
+        return f"{reason} Delays can use that up." if slack >= 0 and due > release else reason
 
     def _held_up(self, name: str, delay: Delay) -> str:
         lost = {cause: getattr(delay, cause) for cause in _HOLD_UPS}
@@ -185,7 +200,10 @@ class Outlook:
         named = sorted((cause for cause in lost if lost[cause] >= least), key=lambda c: -lost[c])
         if not named:
             return f"It lies for {duration(delay.nights)} off shift." if delay.nights else ""
-        parts = [f"{hours(lost[cause])} {_HOLD_UPS[cause]}" for cause in named[:3]]
+        parts = [
+            f"{(duration if cause == 'waits' else hours)(lost[cause])} {_HOLD_UPS[cause]}"
+            for cause in named[:3]
+        ]
         machine = self._longest_queues.get(name) if "queue" in named[:3] else None
         where = f" The plan has it wait longest for {machine}." if machine else ""
         return f"Held up by {listing(parts)}.{where}"

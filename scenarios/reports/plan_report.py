@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from scenarios.planning import Attempt, Planning
 from scenarios.reports import charts, sections
@@ -22,7 +23,13 @@ _REACTIONS = {
 
 def plan_page(planning: Planning) -> Page:
     outlook = Outlook.of_plan(planning.plant, planning.schedule, planning.forecast)
-    return _page("Plan for", outlook, last=[_tending(planning), _search(planning)])
+    page = _page("Plan for", outlook, last=[_tending(planning), _search(planning)])
+    caveats = [Note(untried_sentence(planning), tone="warning")] if planning.untried else []
+    return replace(page, sections=[Section("No forecast", caveats), *page.sections])
+
+
+def untried_sentence(planning: Planning) -> str:
+    return f"The twin gave no forecast: {planning.untried}." if planning.untried else ""
 
 
 def simulation_page(plant: Plant, schedule: Schedule, forecast: Forecast) -> Page:
@@ -48,7 +55,7 @@ def _page(
     plant = outlook.plant
     sizes = [count(len(outlook.finishes), "open order"), count(len(plant.machines), "machine")]
     sizes += [count(len(plant.operators), "person", "people")] if plant.operators else []
-    start = f"From {moment(plant.clock.start, year=True)}, {plant.clock.zone.key} time"
+    start = f"From {moment(plant.clock.start, year=True)} ({plant.clock.zone.key})"
     return Page(
         f"{kind} {plant.name}",
         outlook.verdict,
@@ -121,11 +128,12 @@ def _search(planning: Planning) -> Section:
 
 
 def _tending(planning: Planning) -> Section:
-    tending = planning.best.result.tending
-    if not tending:
+    result = next((a.result for a in planning.attempts if a.result.tending), None)
+    if result is None:
         return Section("", [])
+    tending = result.tending
     worked: Counter[str] = Counter()
-    for stretch in planning.schedule.stretches:
+    for stretch in result.schedule.stretches:
         worked.update(dict.fromkeys(stretch.operators, stretch.end - stretch.start))
     loads = [worked[name] for name in tending]
     rows = [
@@ -133,8 +141,8 @@ def _tending(planning: Planning) -> Section:
         for (name, machines), load in zip(tending.items(), loads, strict=True)
     ]
     spread = (
-        f"Workloads run from {hours(min(loads))} to {hours(max(loads))}, "
-        f"a spread of {hours(max(loads) - min(loads))}."
+        f"In the plan of {result.solver}, workloads run from {hours(min(loads))} to "
+        f"{hours(max(loads))}, a spread of {hours(max(loads) - min(loads))}."
     )
     table = Table(["Person", "Machines", "Work", "Share of the work"], rows)
     return Section("Who tends what", [Note(spread), table])

@@ -53,7 +53,7 @@ def _risk_table(outlook: Outlook) -> Table:
         )
     certain = ["Finished", "Late by", "Cost"]
     headers = ["Likely finish", "On time", "Expected cost"] if forecast else certain
-    caption = "The costliest first. Hold-ups are in working hours."
+    caption = "The costliest first. Hold-ups at a machine are in working hours."
     return Table(["Order", "Product", "Due", *headers, "Why"], rows, caption, shown=10)
 
 
@@ -91,7 +91,7 @@ def load_against_capacity(outlook: Outlook) -> Section:
     if not until:
         return Section("", [])
     every = loads(plant, outlook.schedule)
-    rows = every[:_CHARTED_LOADS]
+    rows = [row for row in every[:_CHARTED_LOADS] if row.share] or every[:1]
     busiest = listing([f"{row.name} at {row.share:.0%}" for row in rows[:3]])
     caption = "Work against the time on shift until the last run ends."
     if len(every) > len(rows):
@@ -139,6 +139,7 @@ def machine_and_people_time(outlook: Outlook) -> Section:
     accounts = outlook.accounts
     means = f" Means of {count(accounts.futures, 'future')}." if outlook.forecast else ""
     caption = f"Machines. One is starved while its next lot has not come.{means}"
+    caption += " Click an entry of the legend to show or hide it."
     blocks: list[Block] = [Chart(charts.machine_time_chart(accounts.machines), caption)]
     if accounts.operators:
         blocks.append(Chart(charts.people_time_chart(accounts.operators), f"People.{means}"))

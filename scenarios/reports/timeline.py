@@ -66,7 +66,7 @@ class TimeAxis:
         }
 
     def _wall(self, seconds: ArrayLike) -> NDArray[np.int64]:
-        moments = np.rint(np.asarray(seconds, dtype=float)).astype(np.int64)
+        moments: NDArray[np.int64] = np.rint(np.asarray(seconds, dtype=float)).astype(np.int64)
         if not moments.size:
             return moments
         since, until = int(moments.min()) - DAY, int(moments.max()) + DAY
@@ -75,7 +75,7 @@ class TimeAxis:
             repeated = max(0, before - after)
             knots += [(at - (repeated or 1), before), (at + repeated, after)]
         offsets = np.interp(moments, *np.transpose(knots))
-        return np.floor(self.clock.epoch + moments + offsets).astype(np.int64)
+        return np.asarray(np.floor(self.clock.epoch + moments + offsets), dtype=np.int64)
 
     def _changes(self, since: int, until: int) -> list[_Change]:
         changes = []

@@ -47,6 +47,13 @@ def test_expected_is_what_simulate_gives():
     assert planning.to_json()["expected"] == forecast.to_json()
 
 
+def test_a_plan_is_kept_when_its_futures_never_end():
+    # Three hours of work meet thousands of failures, each of which takes a year to mend.
+    planning = plan(shop(reliability=[Reliability("SAW", 0.001, 500_000)]), "edd", futures=2)
+    assert planning.schedule.makespan == at(hours=4)
+    assert "the work is not done" in planning.to_json()["untried"]
+
+
 class Impatient(Watcher):
     def __init__(self, at_solver=""):
         self.at_solver, self.searched = at_solver, []

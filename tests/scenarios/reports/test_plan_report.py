@@ -42,12 +42,17 @@ def test_a_late_order_is_named_with_its_cause():
     [
         (Order("A", "P", 2, due=-1), "Due before the plan starts."),
         (Order("A", "P", 2, release=at(hours=2), due=at(hours=1)), "Due before it is released."),
-        (Order("A", "P", 2, due=at(hours=1)), "It takes 2 h to make and has 1 h."),
+        (Order("A", "P", 2, due=at(hours=1)), "As planned it takes 2 h to make and has 1 h."),
     ],
 )
 def test_an_order_that_no_plan_could_save_says_so(order, why):
     page = plan_page(plan(replace(queue(), orders={"A": order}), "edd"))
     assert blocks(page, "Late orders", Table)[0].rows[0][-1] == why
+
+
+def test_a_cost_with_no_prices_says_what_it_counts():
+    shop = plant({"P": [step("cut", way("SAW", 60))]}, [Order("A", "P", 48, due=at(hours=12))])
+    assert plan_page(plan(shop, "edd")).verdict.endswith("1.50 (the days late, added up).")
 
 
 def test_an_overdue_task_is_in_the_verdict_with_its_reason():
