@@ -10,7 +10,6 @@ from twin.clock import DAY
 from twin.costs import wage_bills
 from twin.engine.following import Followed, follow
 from twin.engine.outcomes import Outcomes
-from twin.engine.recording import unfinished
 from twin.jit import Array
 from twin.plant import Outage, Plant
 from twin.problems import InputError, Problem, did_you_mean
@@ -18,7 +17,7 @@ from twin.schedule import Schedule
 from twin.simulation.accounts import Accounts
 from twin.simulation.estimates import Estimate
 from twin.simulation.forecast import Forecast, OrderForecast
-from twin.simulation.trials import Engine, Player, Reaction, Trial, odds_of
+from twin.simulation.trials import PATIENCE_YEARS, Engine, Player, Reaction, Trial, odds_of
 from twin.simulation.workers import play_all
 
 MOST_RUNS = 1_000_000
@@ -62,7 +61,7 @@ def simulate(
     trial = Trial(followed, odds_of(followed, None if calm else seed, stops), stops, engine, react)
     batches = play_all(trial, played, accounted, workers, executor, on_progress)
     outcomes = Outcomes.joined([batch.outcomes for batch in batches])
-    _require_complete(followed, outcomes)
+    _require_complete(outcomes)
     outcomes = Outcomes(*(np.repeat(column, runs // played, axis=0) for column in outcomes))
 
     figures, planned = outcomes.figures, _planned_finishes(followed)
@@ -122,13 +121,15 @@ def _check(
         raise InputError(*problems)
 
 
-def _require_complete(followed: Followed, outcomes: Outcomes) -> None:
+def _require_complete(outcomes: Outcomes) -> None:
     """Leaving out the futures that never end would flatter the schedule as much as any guess."""
     complete = outcomes.figures["complete"]
     if not complete.all():
-        (problem,) = unfinished(followed.model).problems
         share = f"in {np.count_nonzero(~complete):,} of {len(complete):,} futures"
-        raise InputError(Problem(f"{problem.cause} {share}", problem.advice))
+        advice = "run shoptwin check, and look for very long waits, stops or repairs"
+        raise InputError(
+            Problem(f"the work is not done after {PATIENCE_YEARS} years {share}", advice)
+        )
 
 
 def _planned_finishes(followed: Followed) -> dict[str, int]:

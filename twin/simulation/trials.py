@@ -1,17 +1,21 @@
 """A schedule on trial, and batches of its futures: plain data that any worker can be sent."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal, NamedTuple
 
+from twin.clock import DAY
 from twin.costs import price
 from twin.engine.core import REROUTE, WAIT
 from twin.engine.following import Followed
 from twin.engine.futures import Future, Odds, calm_future, future, odds
 from twin.engine.outcomes import Outcomes, play_futures
-from twin.engine.recording import recorded
+from twin.engine.recording import recorded, unfinished
+from twin.engine.timeline import timeline
 from twin.plant import Outage
+from twin.problems import InputError
 from twin.schedule import Schedule
 from twin.simulation.accounts import Accounts, Bookkeeper
 
@@ -23,6 +27,9 @@ Reaction = Literal["wait", "reroute"]
 Player = Callable[[Followed, Future], Schedule]
 
 _REACTIONS = {"wait": WAIT, "reroute": REROUTE}
+
+PATIENCE_YEARS = 30
+_PATIENCE = PATIENCE_YEARS * 365 * DAY
 
 
 class Batch(NamedTuple):
@@ -46,6 +53,17 @@ class Trial:
 
     def play(self, numbers: range, accounted: int) -> Batch:
         """Play some futures. Accounts are kept of those whose number is below `accounted`."""
+        batch = self._play(numbers, accounted)
+        model = self.followed.model
+        if batch.outcomes.figures["complete"].all() or model.shop.timeline.ends[-1] >= _PATIENCE:
+            return batch
+        # A freak future has outlasted the calendars. Longer ones change none of the others.
+        model = copy(model)
+        model.shop = model.shop._replace(timeline=timeline(model.plant, model.people, _PATIENCE))
+        patient = replace(self, followed=replace(self.followed, model=model))
+        return patient.play(numbers, accounted)
+
+    def _play(self, numbers: range, accounted: int) -> Batch:
         model, plan = self.followed.model, self.followed.plan
         if self.is_compiled:
             react = _REACTIONS[str(self.react)]
@@ -57,7 +75,12 @@ class Trial:
         bookkeeper = Bookkeeper(model.plant, self.stops) if numbers.start < accounted else None
         accounts, first = [], None
         for row, number in enumerate(recorded_numbers):
-            happened = player(future(self.odds, number))
+            try:
+                happened = player(future(self.odds, number))
+            except InputError as error:
+                if error.problems != unfinished(model).problems:
+                    raise
+                continue  # its row says that it is not complete
             if not self.is_compiled:
                 _take_figures(self.followed, happened, outcomes, row)
             if bookkeeper and number < accounted:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.builders import at, plant, step, way
+from tests.builders import at, plant, shift, step, way
 from tests.playing import ENGINES, stop, typed
 from twin.clock import HOUR
 from twin.engine.recording import recorded
@@ -109,8 +109,16 @@ def test_a_reaction_can_be_handed_in():
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_a_future_that_outlasts_the_calendars_is_not_averaged_in(engine):
-    with pytest.raises(InputError, match="not done after"):
+def test_a_future_that_outlasts_the_calendars_is_played_to_its_end(engine):
+    shop = two_orders(shifts=[shift("all", "Mon-Sun", "00:00", "24:00")])
+    three_years = 3 * 365 * 24
+    found = simulate(shop, A_FIRST, calm=True, stops=[stop("M", 0, three_years)], engine=engine)
+    assert found.makespan.mean == found.happened.makespan == at(hours=three_years + 6)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_future_that_never_ends_is_not_averaged_in(engine):
+    with pytest.raises(InputError, match="not done after 30 years in 3 of 3 futures"):
         simulate(RISKY, A_FIRST, runs=3, stops=[stop("M", 1, 40 * 365 * 24)], engine=engine)
 
 
