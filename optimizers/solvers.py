@@ -48,7 +48,8 @@ class Solver:
         first_ways = case.shop.jobs["ways_from"][: len(case.model.operations)]
         start = None
         if case.start is not None:
-            start = Sequencing(case.play(case.start).order, case.start.slots["way"] - first_ways)
+            order, ways = case.play(case.start).order, case.start.slots["way"][: len(first_ways)]
+            start = Sequencing(order[order < len(first_ways)], ways - first_ways)  # no services
         found = self.on_job_shops(
             job_shop, search, start, **_checked(self.on_job_shops, parameters)
         )

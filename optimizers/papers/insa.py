@@ -10,7 +10,7 @@ import numpy as np
 
 from optimizers.papers.lanes import Lane
 from optimizers.papers.limits import at_least
-from optimizers.papers.lineup import MOVE, ROUTE, Lineup, propose, window
+from optimizers.papers.lineup import MOVE, ORDER, ROUTE, Lineup, propose
 from optimizers.papers.memory import Memory
 from optimizers.papers.walk import Walk
 from twin.engine.shop import NONE, Shop
@@ -23,7 +23,7 @@ def insa(lane: Lane, *, reach: int = 4) -> Iterator[None]:
     shop, walk = lane.case.shop, Walk(lane, Memory.of([]))
     most_ways = (shop.jobs["ways_to"] - shop.jobs["ways_from"]).max()
     reach = min(reach, len(shop.jobs))
-    moves = np.zeros(most_ways * (2 * reach + 1), MOVE)
+    moves = np.zeros(2 * most_ways * (2 * reach + 1), MOVE)
     for job in _longest_first(shop, walk.spot.lineup).tolist():
         walk.step(moves[: _list_turns(shop, walk.spot.lineup, job, reach, moves)], descend=True)
         yield
@@ -39,17 +39,22 @@ def _longest_first(shop: Shop, lineup: Lineup) -> Array:
 
 @kernel
 def _list_turns(shop: Shop, lineup: Lineup, job: int, reach: int, moves: Array) -> int:
-    """Write down the turns that the job's route allows, and give their number."""
-    count, (first, last) = 0, window(shop, lineup, job)
+    """Write down the turns within reach, and give their number."""
+    count = 0
     for way in range(shop.jobs[job].ways_from, shop.jobs[job].ways_to):
         if way != lineup.ways[job]:
             propose(moves[count], job, way, lineup.place[job], ROUTE)
             count += 1
         for step in range(-1, 2, 2):
             place, full = lineup.place[job] + step, count + reach
-            while first <= place <= last and count < full:
+            while lineup.fixed <= place < len(lineup.order) and count < full:
                 if shop.ways[lineup.ways[lineup.order[place]]].machine == shop.ways[way].machine:
                     propose(moves[count], job, way, place, ROUTE)
                     count += 1
                 place += step
-    return count
+    if shop.jobs[job].after_from < shop.jobs[job].after_to:
+        return count
+    # The last step of a route gains little by itself, so it also tries each turn with its order.
+    for turn in range(count):
+        propose(moves[count + turn], job, moves[turn].way, moves[turn].to, ORDER)
+    return 2 * count

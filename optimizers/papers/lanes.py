@@ -7,6 +7,7 @@ from functools import wraps
 
 from optimizers.case import Case, Played
 from optimizers.maintenance import on_time
+from optimizers.papers.confinement import tenders_of
 from optimizers.search import Search
 from twin.engine.chance import generator
 from twin.engine.plan import Plan, copy_of
@@ -19,6 +20,7 @@ class Lane:
 
     def __init__(self, case: Case, start: Plan, search: Search, number: int) -> None:
         self.case, self.start = case, start
+        self.tenders = tenders_of(case)
         self.rng = generator(search.seed, "lane", number)
         self.iterations = 0
         self._search = search

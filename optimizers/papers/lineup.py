@@ -61,17 +61,6 @@ def overwrite(lineup: Lineup, source: Lineup) -> None:
 
 
 @inline
-def window(shop: Shop, lineup: Lineup, job: int) -> tuple[int, int]:
-    """The first and the last place that a job can take without disturbing its route."""
-    first, last = lineup.fixed, len(lineup.order) - 1
-    for index in range(shop.jobs[job].before_from, shop.jobs[job].before_to):
-        first = max(first, lineup.place[shop.before[index]] + 1)
-    for index in range(shop.jobs[job].after_from, shop.jobs[job].after_to):
-        last = min(last, lineup.place[shop.after[index]] - 1)
-    return first, last
-
-
-@inline
 def propose(move: Record, job: int, way: int, to: int, along: int) -> None:
     move.job, move.way, move.to, move.along = job, way, to, along
 

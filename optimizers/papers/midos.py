@@ -50,15 +50,14 @@ def midos(
     draft = _Draft(
         _with_room(followed.model, followed.schedule, lives), followed.schedule, tolerance
     )
-    for name, life in lives.items():
-        machine = draft.case.model.machine_of[name]
+    lives_by_number = {draft.case.model.machine_of[name]: life for name, life in lives.items()}
+    for machine, life in lives_by_number.items():
         _put_flexible_work_at_risk(draft, machine, life)
-        if variant == 2:
-            for job in _outlook(draft.case, draft.played.plan, machine, life).at_risk:
-                _use_parallel_machines(draft, job)
+    if variant == 2:
+        _use_parallel_machines(draft, lives_by_number)
     played = draft.played
-    for name, life in lives.items():
-        played = _inspected(draft, played, draft.case.model.machine_of[name], life)
+    for machine, life in lives_by_number.items():
+        played = _inspected(draft, played, machine, life)
     return recorded(draft.case.model, played.plan, draft.case.future)
 
 
@@ -137,6 +136,12 @@ class _Draft:
         """The number of machines that can do an operation."""
         return len(set(self.case.shop.ways["machine"][self.case.model.ways_of(job)]))
 
+    def soonest_finish(self, job: int, way: int) -> int:
+        """When a job could end in another way, were there no setup, nor any wait but its turn."""
+        ways, ahead = self.case.shop.ways, self.lineup.order[: self.lineup.place[job]]
+        there = ahead[self.played.plan.slots["machine"][ahead] == ways["machine"][way]]
+        return int(self.played.state.times["finish"][there].max(initial=0)) + int(ways["run"][way])
+
     def trial(self, job: int, way: int, to: int) -> tuple[Lineup, Played] | None:
         """The draft with a job in another place or way, unless that does too much harm."""
         lineup, before = self.lineup.copy(), self.played.plan.slots
@@ -186,19 +191,19 @@ def _put_flexible_work_at_risk(draft: _Draft, machine: int, lives: _Lives) -> No
                 break
 
 
-def _use_parallel_machines(draft: _Draft, at_risk: int) -> None:
-    """Put the lot's other operations on the machines that get them done earliest."""
-    model = draft.case.model
-    lot = model.operations[at_risk].key[:2]
+def _use_parallel_machines(draft: _Draft, lives: dict[int, _Lives]) -> None:
+    """Put the other operations of the lots at risk on the machines that get them done earliest."""
+    model, plan = draft.case.model, draft.played.plan
+    at_risk = {j for m, life in lives.items() for j in _outlook(draft.case, plan, m, life).at_risk}
+    lots = {model.operations[job].key[:2] for job in at_risk}
     for job, operation in enumerate(model.operations):
-        if operation.key[:2] != lot or job == at_risk or job in model.leading:
+        if operation.key[:2] not in lots or job in at_risk or job in model.leading:
             continue
         for way in model.ways_of(job):
-            if way != draft.lineup.ways[job] and (
-                tried := draft.trial(job, way, draft.lineup.place[job])
-            ):
-                finish = tried[1].state.times["finish"][job]
-                if finish < draft.played.state.times["finish"][job]:
+            finish = draft.played.state.times["finish"][job]
+            if way != draft.lineup.ways[job] and draft.soonest_finish(job, way) < finish:
+                tried = draft.trial(job, way, draft.lineup.place[job])
+                if tried and tried[1].state.times["finish"][job] < finish:
                     draft.lineup, draft.played = tried
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from optimizers.case import Played
-from optimizers.goal import decode
 from optimizers.maintenance import on_time
+from optimizers.papers.confinement import judge
 from optimizers.papers.lanes import Lane
 from twin.engine.dispatching import Dispatcher, rule
 from twin.engine.plan import arrange, empty_plan
@@ -36,7 +36,9 @@ class Decoder:
         by_time = Played(dispatcher.plan, dispatcher.state, 0.0).order
         order = np.concatenate([self._leading, by_time[self._is_free[by_time]]])
         arrange(case.shop, self._plan, order, dispatcher.plan.slots["way"].copy())
-        value = decode(case.shop, self._plan, case.future, self._state, self._goal)
+        value = judge(
+            case.shop, self._plan, case.future, self._state, self._goal, self._lane.tenders
+        )
         if value < self._best:
             self._best = value
             self._lane.offer(on_time(case, self._plan))

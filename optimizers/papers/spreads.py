@@ -1,13 +1,15 @@
 """Spreading a team's posts over its people, so that their workloads are as even as can be."""
 
 from collections.abc import Callable
+from itertools import cycle
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from twin.jit import Array
 
-_STEPS = 200
+_STEPS = 100
 _TENURE = 7
 
 
@@ -27,16 +29,22 @@ def evenest(seats: Seats, count: int, is_over: Callable[[], bool]) -> list[Array
     """
     holder, tabu_until = _longest_first(seats), np.zeros(len(seats.post))
     found: dict[frozenset[tuple[int, ...]], tuple[float, Array]] = {}
+    forced = cycle(np.argsort(seats.load, kind="stable"))
     for step in range(_STEPS):
         loads = np.bincount(holder, seats.load, seats.able.shape[1])
         # Spreads that differ only in who is called what are one spread.
         shares = frozenset(tuple(seats.post[holder == p].tolist()) for p in set(holder.tolist()))
-        found.setdefault(shares, (float(loads @ loads), holder.copy()))
+        free = tabu_until <= step
+        if shares in found:  # a circle: back to the evenest, with the next seat forced out of it
+            holder = min(found.values(), key=itemgetter(0))[1].copy()
+            free = np.arange(len(holder)) == next(forced)
+        else:
+            found[shares] = float(loads @ loads), holder.copy()
         if is_over():
             break
-        moved = _move(seats, holder, loads, tabu_until <= step)
+        moved = _move(seats, holder, free)
         tabu_until[moved] = step + 1 + min(_TENURE, len(holder) // 3)
-    return [spread for _, spread in sorted(found.values(), key=lambda pair: pair[0])[:count]]
+    return [spread for _, spread in sorted(found.values(), key=itemgetter(0))[:count]]
 
 
 def _longest_first(seats: Seats) -> Array:
@@ -50,8 +58,9 @@ def _longest_first(seats: Seats) -> Array:
     return holder
 
 
-def _move(seats: Seats, holder: Array, loads: Array, free: Array) -> list[int]:
+def _move(seats: Seats, holder: Array, free: Array) -> list[int]:
     """Make the best hand-over or trade of free seats, and give the seats that changed hands."""
+    loads = np.bincount(holder, seats.load, seats.able.shape[1])
     seated = np.zeros((seats.post.max() + 1, len(loads)), np.bool_)
     seated[seats.post, holder] = True
     allowed = seats.able & ~seated[seats.post] & free[:, None]

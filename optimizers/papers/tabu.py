@@ -9,7 +9,7 @@ from optimizers.causes import MACHINE, PERSON, cause
 from optimizers.goal import Goal
 from optimizers.papers.lanes import Lane
 from optimizers.papers.limits import at_least
-from optimizers.papers.lineup import ORDER, QUEUES, ROUTE, Lineup, propose, window
+from optimizers.papers.lineup import ORDER, QUEUES, ROUTE, Lineup, propose
 from optimizers.papers.memory import Memory
 from optimizers.papers.paths import any_job, draw_critical_jobs
 from optimizers.papers.walk import Spot, Walk
@@ -90,7 +90,9 @@ def _to_another_way(shop: Shop, lineup: Lineup, rng: Array, job: int, move: Reco
     way = shop.jobs[job].ways_from + below(
         rng, shop.jobs[job].ways_to - shop.jobs[job].ways_from - 1
     )
-    first, _ = window(shop, lineup, job)
+    first = lineup.fixed
+    for index in range(shop.jobs[job].before_from, shop.jobs[job].before_to):
+        first = max(first, lineup.place[shop.before[index]] + 1)
     to = lineup.place[job] - below(rng, 1 + below(rng, max(1, lineup.place[job] - first + 1)))
     propose(move, job, way + (way >= lineup.ways[job]), to, ROUTE)
 

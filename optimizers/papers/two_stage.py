@@ -3,25 +3,19 @@
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
-from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from inspect import signature
 
 import numpy as np
 
 from optimizers.case import Case, Played, Staffed
 from optimizers.maintenance import on_time
+from optimizers.papers.confinement import Confined, Spread
 from optimizers.papers.lanes import Method, first_plan, race
 from optimizers.papers.spreads import Seats, evenest
 from optimizers.search import Search
-from twin.engine.following import follow
 from twin.engine.model import Model
-from twin.engine.recording import recorded
-from twin.engine.timeline import bits
-from twin.jit import Array
-from twin.plant import Plant
 from twin.problems import InputError
-from twin.schedule import Schedule
 
 _SPREADS = 3
 _FIRST_STAGE = 0.1  # of the time, at most
@@ -51,11 +45,11 @@ def in_two_stages(method: Method) -> Callable[..., Staffed]:
         cover = cover or _least_cover(case, posts, free.value)
         until = search.spent(0) + _FIRST_STAGE
         spreads = _spreads(case.model, posts, cover, lambda: search.spent(0) >= min(until, 1))
-        cases = [_confined(case, posts, spread) for spread in spreads]
-        best = race([(each, first_plan(each)) for each in cases], search, method, parameters)
-        spread = next(s for s, each in zip(spreads, cases, strict=True) if each is best.case)
-        schedule = recorded(best.case.model, on_time(best.case, best.plan).plan, case.future)
-        return Staffed(_settled(case.model.plant, schedule), _tending(case.model, posts, spread))
+        confined = [Confined.to(spread, case) for spread in spreads]
+        best = race([(each, first_plan(each)) for each in confined], search, method, parameters)
+        winner = next(number for number, each in enumerate(confined) if each is best.case)
+        schedule = confined[winner].recorded(on_time(best.case, best.plan).plan)
+        return Staffed(schedule, _tending(case.model, spreads[winner]))
 
     own = signature(solver)
     _, *methods = signature(method).parameters.values()
@@ -90,7 +84,7 @@ def _least_cover(case: Case, posts: list[_Post], free_value: float) -> int:
     cover = 1
     while cover < len(case.model.people):
         (spread,) = _spreads(case.model, posts, cover, lambda: True)
-        confined = _confined(case, posts, spread)
+        confined = Confined.to(spread, case)
         with suppress(InputError):  # with so few people, the work is never done
             if confined.play(first_plan(confined)).value <= _LITTLE_HARM * free_value:
                 break
@@ -109,9 +103,9 @@ def _teams(model: Model) -> list[list[int]]:
 
 def _spreads(
     model: Model, posts: list[_Post], cover: int, is_over: Callable[[], bool]
-) -> list[Array]:
-    """Each spread is a table of [post, person]. The nth joins the nth best of every team."""
-    spreads = np.zeros((_SPREADS, len(posts), len(model.people)), np.bool_)
+) -> list[Spread]:
+    """The nth spread joins the nth evenest of every team."""
+    spreads: list[Spread] = [{(p.machine, p.skill): [] for p in posts} for _ in range(_SPREADS)]
     different = 1
     for team in _teams(model):
         people = [model.plant.operators[model.people[person]] for person in team]
@@ -125,41 +119,15 @@ def _spreads(
             found = evenest(seats, _SPREADS, is_over)
             different = max(different, len(found))
             for rank, spread in enumerate(spreads):
-                spread[seats.post, np.array(team)[found[rank % len(found)]]] = True
-    return list(spreads[:different])
+                for number, member in zip(seats.post, found[rank % len(found)], strict=True):
+                    spread[posts[number].machine, posts[number].skill].append(team[member])
+    return spreads[:different]
 
 
-def _confined(case: Case, posts: list[_Post], spread: Array) -> Case:
-    """The case in which each post is a skill of its own, held by those who tend it."""
-    model, ways = copy(case.model), case.shop.ways.copy()
-    skill_of = {(p.machine, p.skill): n for n, p in enumerate(posts, len(case.shop.skills))}
-    for row, way in zip(ways, model.routing, strict=True):
-        if way is not None:
-            row["skill"] = skill_of.get((way.machine, way.skill), row["skill"])
-            row["setup_skill"] = skill_of.get((way.machine, way.setup_skill), row["setup_skill"])
-    model.shop = case.shop._replace(ways=ways, skills=np.vstack([case.shop.skills, bits(spread)]))
-    return replace(case, model=model)
-
-
-def _settled(plant: Plant, schedule: Schedule) -> Schedule:
-    """The schedule as the real plant follows it, where a free colleague takes up paused work.
-
-    Played untimed, with its starts and names kept, it comes out as a schedule that the twin
-    reproduces.
-    """
-    followed = follow(plant, schedule)
-    case = Case.of(followed.model)
-    plan = on_time(case, followed.plan._replace(timed=False)).plan
-    return recorded(case.model, plan, case.future)
-
-
-def _tending(model: Model, posts: list[_Post], spread: Array) -> dict[str, tuple[str, ...]]:
-    tended = {
-        name: {posts[post].machine for post in np.flatnonzero(spread[:, person])}
-        for person, name in enumerate(model.people)
-    }
-    return {
-        name: tuple(machine for machine in model.machines if machine in tended[name])
+def _tending(model: Model, spread: Spread) -> dict[str, tuple[str, ...]]:
+    tended = {(model.people[p], machine) for (machine, _), who in spread.items() for p in who}
+    machines = {
+        name: tuple(machine for machine in model.machines if (name, machine) in tended)
         for name in model.plant.operators
-        if tended[name]
     }
+    return {name: own for name, own in machines.items() if own}

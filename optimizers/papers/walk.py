@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizers.case import Played
-from optimizers.goal import Goal, decode
+from optimizers.goal import Goal
+from optimizers.papers.confinement import Tenders, judge
 from optimizers.papers.lanes import Lane
 from optimizers.papers.lineup import MOVE, Lineup, Luggage, make, overwrite
 from optimizers.papers.memory import Memory, forget_undone, reluctance, remember
@@ -45,7 +46,7 @@ class Walk:
         case = self._lane.case
         self.spot = _, plan, state = self.spot._replace(lineup=lineup)
         arrange(case.shop, plan, lineup.order, lineup.ways)
-        self.value = decode(case.shop, plan, case.future, state, case.goal)
+        self.value = judge(case.shop, plan, case.future, state, case.goal, self._lane.tenders)
         self._lane.offer(Played(plan, state, self.value))
 
     def wander(self, neighbourhood: Neighbourhood, size: int) -> None:
@@ -58,7 +59,7 @@ class Walk:
         """Make one of the moves. A descent tries them all, and makes none that is no gain."""
         case, lane = self._lane.case, self._lane
         self.value, tried = _step(
-            case.shop, case.future, case.goal, self.spot, self._trial, self._luggage,
+            case.shop, case.future, case.goal, lane.tenders, self.spot, self._trial, self._luggage,
             self.memory, moves, self.value, lane.value, descend,
         )  # fmt: skip
         self.tried += tried
@@ -84,6 +85,7 @@ def _step(
     shop: Shop,
     future: Future,
     goal: Goal,
+    tenders: Tenders,
     spot: Spot,
     trial: Lineup,
     luggage: Luggage,
@@ -101,7 +103,7 @@ def _step(
         overwrite(trial, spot.lineup)
         make(shop, trial, luggage, moves[tried])
         arrange(shop, spot.plan, trial.order, trial.ways)
-        found = decode(shop, spot.plan, future, spot.state, goal)
+        found = judge(shop, spot.plan, future, spot.state, goal, tenders)
         output = reluctance(memory, trial, found, best)
         # A move that changes no time would be a way never to leave a local optimum.
         if output < least and (found != value or _signature(spot) != here):
@@ -113,7 +115,7 @@ def _step(
         if chosen == tried - 1:
             return found, tried
     arrange(shop, spot.plan, spot.lineup.order, spot.lineup.ways)
-    return decode(shop, spot.plan, future, spot.state, goal), tried
+    return judge(shop, spot.plan, future, spot.state, goal, tenders), tried
 
 
 @inline
