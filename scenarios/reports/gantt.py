@@ -67,7 +67,8 @@ def gantt(
     stretches = schedule.stretches + (against.stretches if against else ())
     since = min([0, *(stretch.start for stretch in stretches)])
     until = max([since + HOUR, *(stretch.end for stretch in stretches)])
-    drawing = _Drawing(plant, by, dense=len(stretches) > _MOST_BARS, twofold=against is not None)
+    dense = any(len(one.stretches) > _MOST_BARS for one in (schedule, against) if one)
+    drawing = _Drawing(plant, by, dense=dense, twofold=against is not None)
     work = drawing.coloured(schedule, _LOWER if against else _WHOLE)
     if against:
         work += drawing.traces(against_name, theme.GREY, drawing.bars(against), _UPPER)

@@ -184,7 +184,8 @@ class Outlook:
         if due <= release:
             reason = f"Due before {'it is released' if release else 'the plan starts'}."
         elif delay and delay.working > due - release:
-            reason = f"As planned it takes {hours(delay.working)} to make and has {hours(due - release)}."
+            needs, has = hours(delay.working), hours(due - release)
+            reason = f"As planned it takes {needs} to make and has {has}."
         elif slack >= 0:
             reason = f"On paper it has {duration(slack) if slack else 'no time'} to spare."
         else:

@@ -110,7 +110,7 @@ def cost_and_spread(outlook: Outlook) -> Section:
     if forecast is None:
         rows = [[name.capitalize(), outlook.money(cost)] for name, cost in parts.items() if cost]
         total = ["Total", outlook.money(paper.total)]
-        return Section("Cost", [Table(["Part", "Cost"], [*rows, total])] if rows else [])
+        return Section("Cost", [Table(["Part", "Cost"], [*rows, total])] if rows[1:] else [])
     blocks: list[Block] = [
         Note(
             f"The twin followed the schedule through {count(forecast.runs, 'future')}, with "

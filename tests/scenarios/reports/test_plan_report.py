@@ -3,11 +3,13 @@ from dataclasses import replace
 import pytest
 
 from scenarios.planning import plan
+from scenarios.reports.gantt import gantt
 from scenarios.reports.page import Chart, Note, Page, Section, Table
 from scenarios.reports.plan_report import plan_page, simulation_page
 from tests.browser import opened
 from tests.builders import at, plant, random_plant, step, way
 from twin.plant import Operator, Order, Progress, Reliability, Task
+from twin.schedule import Schedule, Stretch
 from twin.simulation import simulate
 
 BOLD, SCRIPT = "<b>x</b>", "</script><script>document.title='%{y}'</script>"
@@ -133,6 +135,12 @@ def test_the_report_draws_offline_in_a_browser_of_another_zone(tmp_path):
         reliability=[Reliability(BOLD, 2, 60)],
     )
     report = plan_page(plan(shop, ["edd", "shortest-time"], futures=50))
+    minutely = (
+        Stretch("run", BOLD, 60 * n, 60 * n + 50, "007" if n == 90 else SCRIPT, 1, "cut")
+        for n in range(5000)
+    )
+    dense = Section("Dense", [Chart(gantt(shop, Schedule.of(minutely)))])
+    report = replace(report, sections=[*report.sections, dense])
     report.write(tmp_path / "report.html")
     charts = sum(isinstance(b, Chart) for section in report.sections for b in section.blocks)
     with opened(tmp_path / "report.html", timezone_id="Asia/Tokyo") as page:
@@ -152,6 +160,7 @@ def test_the_report_draws_offline_in_a_browser_of_another_zone(tmp_path):
         first.click(force=True)
         assert machines.locator(".follow input").input_value() == SCRIPT
 
-        machines.locator(".follow input").fill("007")
-        followed = machines.locator(".chart").evaluate("chart => chart.data.at(-1).base")
-        assert followed == ["2027-01-04T02:00:00"]
+        for section, start in ((machines, "02:00"), (page.locator("section").last, "01:30")):
+            section.locator(".follow input").fill("007")
+            followed = section.locator(".chart").evaluate("chart => chart.data.at(-1).base")
+            assert followed == [f"2027-01-04T{start}:00"]
