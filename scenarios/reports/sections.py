@@ -11,6 +11,10 @@ from twin.schedule import Schedule
 
 _CHARTED_ORDERS = 15
 _CHARTED_LOADS = 40
+_NOBODY_STEPS_IN = (
+    "These chances assume that nobody steps in: each machine keeps its planned order of work, "
+    "however late a lot comes. So one delay passes on to the orders behind it."
+)
 _HOW_TO_ZOOM = "Drag across the chart to zoom, drag the dates to move, point at a bar for details."
 
 
@@ -23,6 +27,8 @@ def orders_at_risk(outlook: Outlook) -> Section:
     worst = names[:_CHARTED_ORDERS]
     which = f"The {len(worst)} costliest. " if len(names) > len(worst) else ""
     blocks: list[Block] = [_risk_table(outlook)]
+    if forecast and forecast.react == "wait":
+        blocks.insert(0, Note(_NOBODY_STEPS_IN))
     if forecast:
         caption = f"{which}When each is finished. Right of the line is late."
         blocks.append(Chart(charts.risk_chart(plant, [forecast.orders[n] for n in worst]), caption))
