@@ -64,7 +64,7 @@ class Pool:
 
 
 def _least_wanted(elites: list[Elite], distances: Array, room: float) -> int:
-    """The worse of the nearest two if they crowd each other, else the worst; of equals the older."""
+    """The worse of the nearest two if they are too near, else the worst. Of equals, the older."""
     nearest = np.unravel_index(distances.argmin(), distances.shape)
     rivals = map(int, nearest) if distances.min() <= room else range(len(elites))
     return max(rivals, key=lambda index: (elites[index].makespan, index))

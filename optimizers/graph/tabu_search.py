@@ -1,23 +1,22 @@
 """The tabu and neuro-tabu searches of Bożejko and Uchroński (2010), with back-jump tracking."""
 
+import math
 from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from optimizers.graph.bounds import lower_bound
-from optimizers.graph.disjunctive import Graph, makespan, move
+from optimizers.graph.disjunctive import Graph
 from optimizers.graph.insertion import insa
-from optimizers.graph.moves import N5, N6, Moves, critical_path, is_safe, list_shifts, passed
+from optimizers.graph.moves import N6, Moves
+from optimizers.graph.neurons import Network, fire
 from optimizers.graph.shop import JobShop, Sequencing
-from optimizers.graph.walk import Rules, Trail, blank_memory, note_step, steps_a_slice, walk
+from optimizers.graph.walk import Rules, Trail, blank_memory, steps_a_slice, walk
 from optimizers.search import Search
-from twin.engine.chance import below, generator
-from twin.jit import Array, Record, inline, kernel
+from twin.engine.chance import generator
+from twin.jit import Array
 
-# A neuron's tabu effect as it stood at a step, from which it has decayed since.
-_NEURON = np.dtype([("effect", np.float64), ("step", np.int64)])
+_FOREVER = 2**30  # steps; the memory counts them in 32 bits
 
 
 class _Tracking(NamedTuple):
@@ -53,7 +52,7 @@ def tabu(
     """
     graph = _starting(shop, search, start)
     moves, memory, chance = Moves.of(graph), blank_memory(), generator(search.seed)
-    rules = Rules(N6, tenure, tenure, tenure, tenure)
+    rules = Rules(N6, *[min(tenure, _FOREVER)] * 4)
 
     def advance(trail: Trail, steps: int, goal: int) -> None:
         walk(graph, moves, trail, memory, chance, rules, steps, goal)
@@ -81,14 +80,14 @@ def neuro_tabu(
     Operations stay on the machines on which they start. Back-jumps are those of `tabu`.
     """
     graph = _starting(shop, search, start)
-    moves, neurons, chance = Moves.of(graph), np.zeros(shop.size, _NEURON), generator(search.seed)
-    seats = np.zeros(shop.size, np.intp)
+    moves, chance = Moves.of(graph), generator(search.seed)
+    network = Network.at_rest(shop.size, decay, gain)
 
     def advance(trail: Trail, steps: int, goal: int) -> None:
-        _fire(graph, moves, trail, neurons, seats, chance, float(decay), float(gain), steps, goal)
+        fire(graph, moves, trail, network, chance, steps, goal)
 
     tracking = _Tracking(patience, patience_after_jump, kept, epsilon)
-    return _track(shop, search, graph, neurons, advance, tracking)
+    return _track(shop, search, graph, network.neurons, advance, tracking)
 
 
 def _starting(shop: JobShop, search: Search, start: Sequencing | None) -> Graph:
@@ -115,10 +114,11 @@ def _track(
             landmark = landmarks.pop() if len(landmarks) > 1 else landmarks[0]
             graph.load(landmark.plan)
             memory[:], trail.tally["step"] = landmark.memory, landmark.step
+            trail.tally["astray"] = True  # or it would only retrace its steps
             deadline = done + max(1, tracking.patience_after_jump)
         steps = min(steps_a_slice(graph), deadline - done, (search.stop.iterations or 2**62) - done)
         best, before = trail.makespan, trail.steps
-        good = int(np.ceil(best * (1 + tracking.epsilon))) - 1
+        good = math.ceil(best * (1 + min(tracking.epsilon, 1))) - 1
         advance(trail, steps, good)
         done += trail.steps - before
         if graph.makespan <= good:
@@ -128,61 +128,3 @@ def _track(
             search.improved(0.0, trail.makespan * shop.unit, by_makespan=True)
     graph.load(trail.best)
     return graph.sequencing()
-
-
-@kernel
-def _fire(
-    graph: Graph,
-    moves: Moves,
-    trail: Trail,
-    neurons: Array,
-    seats: Array,
-    chance: Array,
-    decay: float,
-    gain: float,
-    steps: int,
-    goal: int,
-) -> None:
-    """Take that many steps, or stop at a plan as short as `goal`."""
-    tally, length = trail.tally[0], makespan(graph)
-    _number_seats(graph, seats)
-    for _ in range(steps):
-        path = moves.path[: critical_path(graph, moves, length, chance)]
-        least, left, ties = np.inf, 0, 0
-        for swap in moves.listed[: list_shifts(graph, moves, path, N5)]:
-            if not is_safe(graph, swap):
-                continue
-            other, _, forwards = passed(graph, swap)
-            first = swap.operation if forwards else other
-            effect = _effect(neurons[seats[first]], tally.step, decay)
-            signal = gain * (swap.estimate - tally.best) / tally.best + effect
-            ties = 1 if signal < least else ties + (signal == least)
-            if signal <= least and below(chance, ties) == 0:
-                least, left = signal, first
-        if ties:
-            neuron, right = neurons[seats[left]], graph.nodes[left].machine_after
-            neuron.effect, neuron.step = (
-                decay * _effect(neuron, tally.step, decay) + 1,
-                tally.step + 1,
-            )
-            seats[left], seats[right] = seats[right], seats[left]
-            move(graph, left, graph.ways[left], right)
-        length = note_step(graph, trail)
-        if length <= goal:
-            return
-
-
-@inline
-def _number_seats(graph: Graph, seats: Array) -> None:
-    """Each operation's position when the machines' sequences are written one after another."""
-    seat = 0
-    for anchor in range(len(graph.order), len(graph.nodes)):
-        operation = graph.nodes[anchor].machine_after
-        while operation != anchor:
-            seats[operation] = seat
-            operation, seat = graph.nodes[operation].machine_after, seat + 1
-
-
-@inline
-def _effect(neuron: Record, step: int, decay: float) -> Record:
-    return neuron.effect * decay ** (step - neuron.step)

@@ -19,7 +19,15 @@ from optimizers.graph.shop import Sequencing
 from twin.engine.chance import below
 from twin.jit import Array, Record, inline, kernel
 
-_TALLY = np.dtype([("step", np.int64), ("best", np.int64), ("best_step", np.int64)])
+_TALLY = np.dtype(
+    [
+        ("step", np.int64),
+        ("best", np.int64),
+        ("best_step", np.int64),
+        ("astray", np.bool_),  # the next move is to be drawn at random
+    ],
+    align=True,
+)
 # Few pairs are forbidden at a time, so a small hash table does for a matrix of all pairs.
 _PAIR_BITS = 12
 _NODES_A_SLICE = 3_000_000
@@ -36,7 +44,7 @@ class Trail(NamedTuple):
 
     @classmethod
     def starting(cls, graph: Graph) -> "Trail":
-        tally = np.array([(0, graph.makespan, 0)], _TALLY)
+        tally = np.array([(0, graph.makespan, 0, False)], _TALLY)
         return cls(tally, graph.order.copy(), graph.ways.copy())
 
     @property
@@ -109,7 +117,7 @@ def walk(
 def note_step(graph: Graph, trail: Trail) -> int:
     """Count a step, keep the plan if it is the best so far, and give its makespan."""
     tally, length = trail.tally[0], makespan(graph)
-    tally.step += 1
+    tally.step, tally.astray = tally.step + 1, False
     if length < tally.best:
         tally.best, tally.best_step = length, tally.step
         for index in range(len(graph.order)):
@@ -128,7 +136,8 @@ def _choose(
         candidate = moves.listed[index]
         if not is_safe(graph, candidate):
             continue
-        if candidate.estimate < tally.best or not _is_tabu(graph, candidate, memory, tally.step):
+        record = candidate.estimate < tally.best
+        if not tally.astray and (record or not _is_tabu(graph, candidate, memory, tally.step)):
             return index
         refused += 1
         if below(chance, refused) == 0:
