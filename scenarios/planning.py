@@ -17,7 +17,7 @@ from twin.plant import Plant
 from twin.problems import InputError, Problem, did_you_mean
 from twin.schedule import Schedule
 from twin.simulation import Forecast, simulate
-from twin.simulation.simulating import MOST_RUNS
+from twin.simulation.simulating import MOST_RUNS, likely_reaction
 
 FORMAT = 1
 _DEFAULT_STOP = Stop(seconds=10)
@@ -177,7 +177,8 @@ def plan(
             if interrupted := results[-1].interrupted:
                 break
         if runs:
-            trial = partial(simulate, plant, runs=runs, seed=seed, workers=workers)
+            react = likely_reaction(plant, [result.schedule for result in results])
+            trial = partial(simulate, plant, runs=runs, seed=seed, react=react, workers=workers)
             forecasts, untried = _tried(results, trial, runs, watcher)
     except KeyboardInterrupt:
         if not results:

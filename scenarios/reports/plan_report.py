@@ -17,6 +17,7 @@ from twin.simulation import Forecast, compare
 _REACTIONS = {
     "wait": "work waits for a broken machine",
     "reroute": "work leaves a broken machine for another",
+    "overtake": "a lot that is there overtakes one that is not",
     "replan": "the plan is made again after a breakdown",
 }
 

@@ -8,12 +8,21 @@ from scenarios.reports.page import Block, Chart, Note, Section, Table
 from scenarios.reports.wording import count, deadline, duration, listing, percent, when
 from twin.clock import DAY
 from twin.schedule import Schedule
+from twin.simulation.simulating import likely_reaction
 
 _CHARTED_ORDERS = 15
 _CHARTED_LOADS = 40
 _NOBODY_STEPS_IN = (
     "These chances assume that nobody steps in: each machine keeps its planned order of work, "
     "however late a lot comes. So one delay passes on to the orders behind it."
+)
+_TRY_OVERTAKING = (
+    "Waits vary in this plant, so that is far too gloomy for a shop that takes the next lot "
+    "instead. Simulate with --react overtake to see it."
+)
+_OVERTAKING = (
+    "These chances take the plan as a list of priorities: a free machine does not wait for a late "
+    "lot, but takes the one planned first of those that are there."
 )
 _HOW_TO_ZOOM = "Drag across the chart to zoom, drag the dates to move, point at a bar for details."
 
@@ -28,7 +37,11 @@ def orders_at_risk(outlook: Outlook) -> Section:
     which = f"The {len(worst)} costliest. " if len(names) > len(worst) else ""
     blocks: list[Block] = [_risk_table(outlook)]
     if forecast and forecast.react == "wait":
+        if likely_reaction(plant, [forecast.schedule]) == "overtake":
+            blocks.insert(0, Note(_TRY_OVERTAKING, tone="warning"))
         blocks.insert(0, Note(_NOBODY_STEPS_IN))
+    if forecast and forecast.react == "overtake":
+        blocks.insert(0, Note(_OVERTAKING))
     if forecast:
         caption = f"{which}When each is finished. Right of the line is late."
         blocks.append(Chart(charts.risk_chart(plant, [forecast.orders[n] for n in worst]), caption))

@@ -9,16 +9,18 @@ import numpy as np
 
 from twin.clock import NEVER
 from twin.engine.alarms import next_alarm
-from twin.engine.core import OUT_OF_TIME, WAIT, advance, begin, is_still, next_instant
+from twin.engine.core import DONE, OUT_OF_TIME, WAIT, advance, begin, is_still, next_instant
 from twin.engine.futures import Future, Odds, blank, draw
 from twin.engine.model import Model
 from twin.engine.outcomes import Outcomes, take_figures
 from twin.engine.plan import Plan, arrange, empty_plan, insert
+from twin.engine.recording import recorded_by
 from twin.engine.shop import NONE, OPERATION, SERVICE, Shop, record, retooling
 from twin.engine.state import State, new_state
 from twin.engine.stations import reconsider
 from twin.engine.timeline import CLOSED, ON_SHIFT
 from twin.jit import Array, Record, inline, kernel
+from twin.schedule import Schedule
 
 RuleName = Literal["edd", "shortest-time", "critical-ratio", "least-retooling", "first-come"]
 
@@ -53,6 +55,11 @@ def rule(model: Model, name: RuleName) -> Rule:
     }[name]
 
 
+def as_planned(model: Model, planned: Plan) -> Rule:
+    """A schedule as a list of priorities: of the lots that are there, the one planned first."""
+    return Rule(planned.slots["priority"].astype(float), work_left(model))
+
+
 def work_left(model: Model) -> Array:
     jobs, ways = model.shop.jobs, model.shop.ways
     lengths = np.bincount(ways["job"], ways["setup"] + ways["run"].astype(float), len(jobs))
@@ -67,7 +74,7 @@ class Dispatcher:
     """Plays a model under rules. Afterwards `plan` holds the queues and `state` the times."""
 
     def __init__(self, model: Model) -> None:
-        self._shop = model.shop
+        self._model, self._shop = model, model.shop
         self.plan, self.state = empty_plan(model.shop), new_state(model.shop)
         self._leading = np.array(list(model.leading), np.int32)
         self._ways = np.zeros(len(model.shop.jobs), np.int32)
@@ -76,17 +83,30 @@ class Dispatcher:
 
     def play(self, by: Rule, future: Future) -> bool:
         """Whether all the work was done."""
-        arrange(self._shop, self.plan, self._leading, self._ways)
-        return _dispatch(self._shop, self.plan, future, self.state, by, self._pool)
+        return self._play(by, future, self.plan, self.state)
 
-    def play_futures(self, by: Rule, odds: Odds, numbers: range) -> Outcomes:
+    def recorded(self, by: Rule, future: Future) -> Schedule:
+        def player(plan: Plan, state: State) -> int:
+            return DONE if self._play(by, future, plan, state) else OUT_OF_TIME
+
+        return recorded_by(self._model, self.plan, player)
+
+    def play_futures(
+        self, by: Rule, odds: Odds, numbers: range, planned: Plan | None = None
+    ) -> Outcomes:
+        """The drift is from the `planned` starts, and nought without them."""
         outcomes, future = Outcomes.room_for(self._shop, len(numbers)), blank(odds)
         for row, number in enumerate(numbers):
             draw(odds, number, future)
             done = self.play(by, future)
-            take_figures(self._shop, self.plan, self.state, done, outcomes, row)
-        outcomes.figures["drift"] = 0  # there is no plan to drift from
+            take_figures(self._shop, planned or self.plan, self.state, done, outcomes, row)
+        if planned is None:
+            outcomes.figures["drift"] = 0
         return outcomes
+
+    def _play(self, by: Rule, future: Future, plan: Plan, state: State) -> bool:
+        arrange(self._shop, plan, self._leading, self._ways)
+        return _dispatch(self._shop, plan, future, state, by, self._pool)
 
 
 @kernel

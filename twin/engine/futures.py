@@ -31,6 +31,8 @@ _RUNNING_WAIT = record(
 _SPARE_BREAKDOWNS = 12
 _MOST_BREAKDOWNS = 20_000
 _LONGEST_DRAW = NEVER // 8
+# In means. A wide lognormal would now and then wait for years, which no shop lets happen.
+_LONGEST_WAIT = 20.0
 
 
 class Future(NamedTuple):
@@ -104,9 +106,11 @@ def draw(odds: Odds, number: int, future: Future) -> None:
         if chances.run_spread:
             luck.pace = _lognormal(chances.run_spread, stream, 1)
         if chances.wait_spread:
-            luck.wait = _seconds(planned.wait * _lognormal(chances.wait_spread, stream, 2))
+            factor = _lognormal(chances.wait_spread, stream, 2)
+            luck.wait = _seconds(planned.wait * min(factor, _LONGEST_WAIT))
     for wait in odds.running_waits:
         length = _wait_so_far(wait.mean, wait.spread, -wait.since, scrambled(wait.key, number))
+        length = min(length, _LONGEST_WAIT * wait.mean - wait.since)
         luck = future.luck[wait.job]
         luck.release = max(luck.release, wait.since + _seconds(length))
     for machine in range(len(odds.machines)):

@@ -82,7 +82,8 @@ def horizon(plant: Plant, operations: Sequence[Operation], shares: Shares) -> in
     loads: dict[str, float] = defaultdict(float)
     waits: dict[str, float] = defaultdict(float)
     for operation in operations:
-        waits[operation.key.order] += operation.step.wait * (1 + 3 * operation.step.wait_variation)
+        for step in (operation.step, *(wait.step for wait in operation.waits)):
+            waits[operation.key.order] += step.wait * (1 + 3 * step.wait_variation)
         for way in operation.ways:
             if share := shares.of(way.machine, way.skill, way.crew):
                 seconds = (way.setup + operation.run_seconds(way)) / share / len(operation.ways)

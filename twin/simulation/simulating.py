@@ -52,6 +52,9 @@ def simulate(
     """
     stops = tuple(stops)
     _check(plant, runs, react, engine, stops, workers)
+    if react == "overtake" and _has_services(schedule):
+        cause = "the schedule has services, which have no place where lots overtake"
+        raise InputError(Problem(cause, "use the reaction wait or reroute"))
     followed = follow(plant, schedule)
     runs = 1 if calm else runs
     played = runs if plant.has_risks else 1  # without risks, all futures are alike
@@ -93,6 +96,17 @@ def simulate(
     )
 
 
+def likely_reaction(plant: Plant, schedules: Iterable[Schedule]) -> Reaction:
+    """Where nobody knows when a lot will come, no shop keeps a machine idle for it."""
+    steps = (step for order in plant.orders.values() for step in plant.routes[order.product])
+    unsure = any(step.wait and step.wait_variation for step in steps)
+    return "overtake" if unsure and not any(map(_has_services, schedules)) else "wait"
+
+
+def _has_services(schedule: Schedule) -> bool:
+    return any(stretch.kind == "service" for stretch in schedule.stretches)
+
+
 def _check(
     plant: Plant,
     runs: int,
@@ -110,7 +124,7 @@ def _check(
         if not callable(name) and name not in get_args(known):
             advice = f"choose {' or '.join(get_args(known))}"
             problems.append(Problem(f"there is no {what} {name!r}", advice))
-    if callable(react) and engine == "simpy":
+    if (callable(react) or react == "overtake") and engine == "simpy":
         problems.append(
             Problem("the SimPy engine can only wait or reroute", "use the compiled one")
         )

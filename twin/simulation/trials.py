@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from twin.clock import DAY
 from twin.costs import price
 from twin.engine.core import REROUTE, WAIT
+from twin.engine.dispatching import Dispatcher, as_planned
 from twin.engine.following import Followed
 from twin.engine.futures import Future, Odds, calm_future, future, odds
 from twin.engine.outcomes import Outcomes, play_futures
@@ -20,7 +21,7 @@ from twin.schedule import Schedule
 from twin.simulation.accounts import Accounts, Bookkeeper
 
 Engine = Literal["compiled", "simpy"]
-Reaction = Literal["wait", "reroute"]
+Reaction = Literal["wait", "reroute", "overtake"]
 
 # A reaction that the twin does not have in it, such as replanning: it follows the schedule
 # through one future and says what happened. It may act only on what has happened so far.
@@ -64,10 +65,9 @@ class Trial:
         return patient.play(numbers, accounted)
 
     def _play(self, numbers: range, accounted: int) -> Batch:
-        model, plan = self.followed.model, self.followed.plan
+        model = self.followed.model
         if self.is_compiled:
-            react = _REACTIONS[str(self.react)]
-            outcomes = play_futures(model.shop, plan, self.odds, numbers, react)
+            outcomes = self._compiled(numbers)
             recorded_numbers = range(numbers.start, min(numbers.stop, max(1, accounted)))
         else:
             outcomes, recorded_numbers = Outcomes.room_for(model.shop, len(numbers)), numbers
@@ -89,6 +89,12 @@ class Trial:
                 first = happened
         return Batch(outcomes, accounts, first)
 
+    def _compiled(self, numbers: range) -> Outcomes:
+        model, plan = self.followed.model, self.followed.plan
+        if self.react == "overtake":
+            return Dispatcher(model).play_futures(as_planned(model, plan), self.odds, numbers, plan)
+        return play_futures(model.shop, plan, self.odds, numbers, _REACTIONS[str(self.react)])
+
     def player(self) -> Callable[[Future], Schedule]:
         """What turns a future into the record of what happened in it."""
         if callable(self.react):
@@ -98,6 +104,8 @@ class Trial:
 
             return ReferenceShop(self.followed, reroutes=self.react == "reroute").play
         model, plan = self.followed.model, self.followed.plan
+        if self.react == "overtake":
+            return partial(Dispatcher(model).recorded, as_planned(model, plan))
         return partial(recorded, model, plan, react=_REACTIONS[self.react])
 
 

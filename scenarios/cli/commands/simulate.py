@@ -20,6 +20,7 @@ _MOST_ORDERS = 10
 class React(StrEnum):
     wait = "wait"
     reroute = "reroute"
+    overtake = "overtake"
 
 
 class Engine(StrEnum):
@@ -36,7 +37,9 @@ def command(
     out: options.Out,
     runs: Annotated[int, Option(min=1, metavar="N", help="How many futures to sample.")] = 1000,
     calm: Annotated[bool, Option("--calm", help="Play once, with nothing going wrong.")] = False,
-    react: Annotated[React, Option(help="What the shop does about a breakdown.")] = React.wait,
+    react: Annotated[
+        React, Option(help="What the shop does about a breakdown or a late lot.")
+    ] = React.wait,
     engine: Annotated[
         Engine, Option(help="Both give the same result; simpy is the slow, readable one.")
     ] = Engine.compiled,
@@ -134,10 +137,17 @@ def _data(forecasts: Mapping[str, "Forecast"]) -> dict[str, object]:
 def _text(forecasts: Mapping[str, "Forecast"]) -> str:
     from scenarios.reports.comparison_report import side_by_side, verdicts
     from scenarios.reports.wording import count
+    from twin.simulation.simulating import likely_reaction
 
     first = next(iter(forecasts.values()))
     futures = "with nothing going wrong" if first.calm else f"in {count(first.runs, 'future')}"
     parts = [f"{first.plant.name} {futures}, reaction {first.react}."]
+    likely = likely_reaction(first.plant, [forecast.schedule for forecast in forecasts.values()])
+    if first.react != likely == "overtake" and not first.calm:
+        parts.append(
+            "Waits vary in this plant, and here each machine stands idle for a late lot. "
+            "For a shop that takes the next lot instead, give --react overtake."
+        )
     if len(forecasts) == 1:
         parts += [_figures(first), _orders_at_risk(first)]
     else:

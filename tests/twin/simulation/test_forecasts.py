@@ -133,7 +133,7 @@ def test_every_bad_argument_is_named():
         simulate(RISKY, A_FIRST, runs=0, react="panic", engine="steam", stops=[stop("m", 0, 1)])
     assert [problem.advice for problem in raised.value.problems] == [
         "ask for 1 to 1,000,000",
-        "choose wait or reroute",
+        "choose wait or reroute or overtake",
         "choose compiled or simpy",
         "did you mean M?",
     ]
