@@ -184,7 +184,7 @@ def backtest(
         if (name := trail.order) in forecasts or facts.get(name, 0) > 0
     )
     rate = _constant_rate(then.standings, lead_times)
-    return Backtest(then.plant.name, clock, log_end, runs, trials, rate)
+    return Backtest(log.path.stem, clock, log_end, runs, trials, rate)
 
 
 def _constant_rate(orders: Sequence[Standing], lead_times: list[int]) -> int:

@@ -54,7 +54,10 @@ def learn(log: EventLog, at: datetime | date | str | None = None) -> Imported:
     places = rooms.places(past.reports)
     work = [report for report in past.reports if report.kind != "breakdown"]
     roster = Roster(work, past.clock)
-    shop = _shop(log.path.stem, past, work, roster, places)
+    # The name heads every report, whose reader must know what late means there.
+    undated = any(s.state == "open" and s.trail.due is None for s in orders)
+    name = f"{log.path.stem} (due dates assumed)" if undated else log.path.stem
+    shop = _shop(name, past, work, roster, places)
     steps = _routes(shop, work, orders, routes, roster.opening, places)
     plant = replace(
         shop,

@@ -148,10 +148,9 @@ def _sample(
     runs = [report for report in ended if report.kind == "run"]
     measured = [report for report in runs if report.timed]
     pieces = min(visit.quantity, visit.done + visit.rejected)
-    if measured and any(report.done for report in runs):
-        # Only the pieces that were timed, and as many times over as they were counted.
-        untimed = sum(report.done or 0 for report in runs if not report.timed)
-        pieces = round(pieces * (1 - untimed / visit.done))
+    if measured:
+        # Pieces are often booked long after the work, so each report is given an equal share.
+        pieces = round(pieces * len(measured) / len(runs))
     return _Sample(
         product=product,
         step=visit.step,

@@ -79,6 +79,7 @@ def test_due_dates_are_read_or_else_follow_the_usual_lead_time(imported):
     orders = imported(dated, header=f"{HEADER},Due date").plant.orders
     # Orders take 3 hours, which from 22:00 ends on the 10th. Due is the end of the day.
     assert (orders["D"].due, orders["E"].due) == (DAY, 10 * DAY)
+    assert imported(PAST + rows).plant.name == "log (due dates assumed)"
 
 
 def test_every_row_is_used_set_aside_or_later(imported):
