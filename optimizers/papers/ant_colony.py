@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizers.papers.lanes import Lane
-from optimizers.papers.limits import at_least, shares
+from optimizers.papers.limits import counts, shares
 from optimizers.papers.priorities import Decoder
 from twin.clock import NEVER
 from twin.engine.chance import uniform
@@ -36,7 +36,7 @@ def ant_colony(
     neighbours: int = 2,
 ) -> Iterator[None]:
     """Each iteration sends out all the ants, then strengthens the best tour so far."""
-    at_least(1, ants=ants, neighbours=neighbours)
+    counts(1, ants=ants, neighbours=neighbours)
     shares(exploitation=exploitation, evaporation=evaporation, local_evaporation=local_evaporation)
     if not lane.case.model.operations:
         return

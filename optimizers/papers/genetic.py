@@ -1,4 +1,4 @@
-"""The genetic algorithm of Alemão et al. (2019) and Burduk et al. (2019).
+"""The genetic algorithm of Alemão et al. and Burduk et al. (2019).
 
 A chromosome lists the operations, the most urgent first.
 """
@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from optimizers.papers.lanes import Lane
-from optimizers.papers.limits import at_least, shares
+from optimizers.papers.limits import counts, shares
 from optimizers.papers.priorities import Decoder
 from twin.engine.chance import below, uniform
 from twin.jit import Array, kernel
@@ -27,7 +27,8 @@ def genetic(
     stagnation: int = 500,
 ) -> Iterator[None]:
     """Breed until the budget is spent or `stagnation` generations bring nothing better."""
-    at_least(elite + 1, population=population)
+    counts(0, elite=elite)
+    counts(elite + 1, population=population)
     shares(crossover=crossover, mutation=mutation)
     decoder = Decoder(lane)
     genes = _first_generation(lane, decoder, population)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from optimizers.papers.lanes import Lane
-from optimizers.papers.limits import at_least
+from optimizers.papers.limits import counts
 from optimizers.papers.lineup import MOVE, ORDER, ROUTE, Lineup, propose
 from optimizers.papers.memory import Memory
 from optimizers.papers.walk import Walk
@@ -19,10 +19,9 @@ from twin.jit import Array, kernel
 
 def insa(lane: Lane, *, reach: int = 4) -> Iterator[None]:
     """Insert each job once, at its best turn within `reach` turns on any of its machines."""
-    at_least(1, reach=reach)
+    counts(1, reach=reach)
     shop, walk = lane.case.shop, Walk(lane, Memory.of([]))
     most_ways = (shop.jobs["ways_to"] - shop.jobs["ways_from"]).max()
-    reach = min(reach, len(shop.jobs))
     moves = np.zeros(2 * most_ways * (2 * reach + 1), MOVE)
     for job in _longest_first(shop, walk.spot.lineup).tolist():
         walk.step(moves[: _list_turns(shop, walk.spot.lineup, job, reach, moves)], descend=True)

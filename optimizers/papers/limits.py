@@ -2,11 +2,13 @@
 
 from twin.problems import InputError, Problem
 
+_MOST = 10_000  # of anything that takes room
 
-def at_least(least: int, **parameters: float) -> None:
+
+def counts(least: int, **parameters: float) -> None:
     for name, value in parameters.items():
-        if value < least:
-            raise InputError(Problem(f"{name} is {value:g}", f"give {least} or more"))
+        if not least <= value <= _MOST:
+            raise InputError(Problem(f"{name} is {value:g}", f"give {least} to {_MOST:,}"))
 
 
 def shares(**parameters: float) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from optimizers.goal import Goal
 from optimizers.papers.lanes import Lane
-from optimizers.papers.limits import at_least, shares
+from optimizers.papers.limits import counts, shares
 from optimizers.papers.lineup import ROUTE, propose
 from optimizers.papers.memory import Memory
 from optimizers.papers.paths import any_job, draw_critical_jobs
@@ -26,7 +26,7 @@ def neuro_tabu(
 ) -> Iterator[None]:
     """Take the neighbour whose neuron has the lowest output. The paper's alpha is the `gain`."""
     shares(decay=decay)
-    at_least(1, neighbours=neighbours)
+    counts(1, neighbours=neighbours)
     walk = Walk(lane, neurons(decay, gain))
     while True:
         walk.wander(_insert_moves, neighbours)
@@ -55,7 +55,7 @@ def _draw_moves(shop: Shop, spot: Spot, rng: Array, moves: Array) -> None:
         job = move.job if uniform(rng) < _CRITICAL else any_job(spot, rng)
         ways = shop.jobs[job].ways_to - shop.jobs[job].ways_from
         way = shop.jobs[job].ways_from + below(rng, ways)
-        step, to = 2 * below(rng, 2) - 1, np.int64(lineup.place[job])
+        step, to = 2 * below(rng, 2) - 1, int(lineup.place[job])
         by_queue = uniform(rng) < _ON_ITS_MACHINE
         to_pass = int(1 / uniform(rng) ** 0.5) if by_queue else 1 + below(rng, len(shop.machines))
         to_pass -= way != lineup.ways[job]

@@ -8,7 +8,7 @@ import numpy as np
 from optimizers.causes import MACHINE, PERSON, cause
 from optimizers.goal import Goal
 from optimizers.papers.lanes import Lane
-from optimizers.papers.limits import at_least
+from optimizers.papers.limits import counts
 from optimizers.papers.lineup import ORDER, QUEUES, ROUTE, Lineup, propose
 from optimizers.papers.memory import Memory
 from optimizers.papers.paths import any_job, draw_critical_jobs
@@ -38,7 +38,8 @@ def tabu(
 
     Patience is counted in plans played, since a step plays from one to all of its `neighbours`.
     """
-    at_least(1, neighbours=neighbours, kept=kept)
+    counts(1, neighbours=neighbours, kept=kept)
+    counts(0, tenure=tenure)
     walk = Walk(lane, Memory.of(np.full(tenure, _FORBIDDEN), aspires=True))
     good: deque[tuple[Lineup, Array]] = deque(maxlen=kept)
     best = walk.spot.lineup.copy(), walk.memory.triples.copy()

@@ -19,6 +19,7 @@ from twin.problems import InputError
 
 _SPREADS = 3
 _FIRST_STAGE = 0.1  # of the time, at most
+_LONGEST_PROBING = 0.5  # of the time; after that, everyone covers for everyone
 _LITTLE_HARM = 1.05  # of the first plan's value
 
 
@@ -42,7 +43,7 @@ def in_two_stages(method: Method) -> Callable[..., Staffed]:
     def solver(case: Case, search: Search, *, cover: int = 0, **parameters: float) -> Staffed:
         free = case.play(first_plan(case))
         posts = _posts(case.model, free)
-        cover = cover or _least_cover(case, posts, free.value)
+        cover = cover or _least_cover(case, search, posts, free.value)
         until = search.spent(0) + _FIRST_STAGE
         spreads = _spreads(case.model, posts, cover, lambda: search.spent(0) >= min(until, 1))
         confined = [Confined.to(spread, case) for spread in spreads]
@@ -79,10 +80,12 @@ def _posts(model: Model, played: Played) -> list[_Post]:
     return list(posts.values())
 
 
-def _least_cover(case: Case, posts: list[_Post], free_value: float) -> int:
+def _least_cover(case: Case, search: Search, posts: list[_Post], free_value: float) -> int:
     """The first cover of 1, 2, 3, 4, 6, 9… at which the first plan is about as good as before."""
     cover = 1
     while cover < len(case.model.people):
+        if search.spent(0) > _LONGEST_PROBING:
+            return len(case.model.people)
         (spread,) = _spreads(case.model, posts, cover, lambda: True)
         confined = Confined.to(spread, case)
         with suppress(InputError):  # with so few people, the work is never done
