@@ -34,6 +34,10 @@ class Played(NamedTuple):
         return int(self.state.totals[0]["makespan"])
 
     @property
+    def overdue(self) -> int:
+        return int(self.state.totals[0]["overdue"])
+
+    @property
     def order(self) -> Array:
         """The plan's jobs by the start of their runs, which keeps every route and queue."""
         finished = self.state.finished[: self.state.totals[0]["finished"]]

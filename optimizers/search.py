@@ -1,9 +1,11 @@
 """What every solver is given: a budget, a seed, workers, and somewhere to report."""
 
 import os
+import signal
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
@@ -95,10 +97,25 @@ class Search:
         """Do the work for each item on the workers' threads, and give the results in order."""
         with ThreadPoolExecutor(self.workers) as pool:
             running = [pool.submit(work, item) for item in items]
-            try:
-                # Windows delivers Ctrl-C only between waits.
-                while wait(running, _POLL_SECONDS).not_done:
-                    pass
-            except KeyboardInterrupt:
-                self.cancelled = True
+            while wait(running, _POLL_SECONDS).not_done:
+                pass  # Windows delivers Ctrl-C only between waits
             return [future.result() for future in running]
+
+    @contextmanager
+    def ended_by_ctrl_c(self) -> Iterator[None]:
+        """Let the first Ctrl-C end the search as its time limit would. A second one is as usual."""
+        usual = signal.default_int_handler
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        if not in_main_thread or signal.getsignal(signal.SIGINT) is not usual:
+            yield
+            return
+
+        def cancel(*_: object) -> None:
+            self.cancelled = True
+            signal.signal(signal.SIGINT, usual)
+
+        signal.signal(signal.SIGINT, cancel)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, usual)

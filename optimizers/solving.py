@@ -54,7 +54,8 @@ def solve(
     if start is not None:
         case = replace(case, start=_queues_of(case, start))
     job_shop = JobShop.of(plant)
-    found = method.run(case, job_shop, search, parameters or {})
+    with search.ended_by_ctrl_c():
+        found = method.run(case, job_shop, search, parameters or {})
     if not isinstance(found, Staffed):
         played = on_time(case, found)
         case.report(search, played)

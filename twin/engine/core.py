@@ -117,7 +117,7 @@ def _change_calendars(shop: Shop, plan: Plan, future: Future, state: State, now:
         ):
             halt(shop, state, machine, now)
             set_alarm(state.alarms, machine, NEVER)
-            claim(plan, state, machine)
+            claim(shop, plan, state, machine)
 
 
 @inline

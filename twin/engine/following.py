@@ -1,14 +1,17 @@
 """A schedule made ready for the twin to follow."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from twin.engine.bookings import Booking, bookings, services_in
-from twin.engine.futures import calm_future
+from twin.engine.core import WAIT
+from twin.engine.futures import Future, calm_future
 from twin.engine.model import Model
 from twin.engine.plan import NAMED, Plan, arrange, empty_plan
-from twin.engine.recording import recorded
+from twin.engine.recording import play_through, played_with_log, recorded
+from twin.engine.shop import NONE, Shop
 from twin.plant import Plant
 from twin.schedule import Schedule
 
@@ -48,18 +51,35 @@ def _timed_plan(model: Model, booked: list[Booking]) -> Plan:
     plan.slots["priority"] = plan.slots["setup_from"]
     number = {name: person for person, name in enumerate(model.people)}
     named: list[tuple[int, int, int]] = []
-    bounds = []
-    for booking in booked:
-        bounds.append([len(named)])
-        for stretches in (booking.setup, booking.run):
+    jobs = [booking.job for booking in booked]
+    for phase, work in (("setup", [b.setup for b in booked]), ("run", [b.run for b in booked])):
+        bounds = [len(named)]
+        for stretches in work:
             named += [
                 (number[name], stretch.start, stretch.end)
                 for stretch in stretches
                 for name in stretch.operators
                 if name in number
             ]
-            bounds[-1].append(len(named))
-    jobs = [booking.job for booking in booked]
-    for column, field in enumerate(("named_setup", "named_run", "named_end")):
-        plan.slots[field][jobs] = [row[column] for row in bounds]
+            bounds.append(len(named))
+        plan.slots[f"{phase}_names_from"][jobs] = bounds[:-1]
+        plan.slots[f"{phase}_names_to"][jobs] = bounds[1:]
     return plan._replace(named=np.array(named, NAMED), timed=True)
+
+
+def timed_as_played(shop: Shop, plan: Plan, calm: Future) -> Plan:
+    """What `follow` would make of a plan's schedule, without going through names and dates."""
+    timed, state, _ = played_with_log(shop, plan, partial(play_through, shop, calm, WAIT))
+    slots, entries = timed.slots, state.log[: state.totals[0]["logged"]]
+    slots["priority"] = slots["setup_from"] = state.times["start"]
+    slots["run_from"] = state.times["run_start"]
+    entries = entries[entries["person"] != NONE]
+    entries = entries[np.lexsort((entries["phase"], entries["job"]))]
+    work = 2 * entries["job"] + entries["phase"]
+    bounds = np.searchsorted(work, np.arange(2 * len(slots) + 1))
+    slots["setup_names_from"], slots["setup_names_to"] = bounds[:-1:2], bounds[1::2]
+    slots["run_names_from"], slots["run_names_to"] = bounds[1::2], bounds[2::2]
+    named = np.zeros(len(entries), NAMED)
+    for field in ("person", "start", "end"):
+        named[field] = entries[field]
+    return timed._replace(named=named, timed=True)

@@ -4,7 +4,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from twin.engine.plan import Plan
 from twin.engine.shop import NONE, Shop
-from twin.engine.state import RUN, SETUP, State
+from twin.engine.state import REPAIR, SETUP, State
 from twin.jit import Array, Record, inline
 
 
@@ -29,8 +29,11 @@ def enough_free(shop: Shop, state: State, skill: int, wanted: int) -> bool:
 def take_crew(shop: Shop, plan: Plan, state: State, station: Record, now: int) -> None:
     """Staff a station, for which enough people are free."""
     slot = plan.slots[station.job]
-    first = slot.named_setup if station.phase == SETUP else slot.named_run
-    last = slot.named_end if station.phase == RUN else slot.named_run
+    first, last = slot.run_names_from, slot.run_names_to
+    if station.phase == SETUP:
+        first, last = slot.setup_names_from, slot.setup_names_to
+    elif station.phase == REPAIR:
+        last = first
     for _ in range(station.crew_size):
         person = _named(shop, plan, state, station.skill, first, last, now)
         if person == NONE:

@@ -16,9 +16,10 @@ SLOT = record(
     rank=np.int32,  # a place in one order that every queue and every route keeps
     setup_from=np.int32,  # the job does not start before this
     run_from=np.int32,
-    named_setup=np.int32,  # the people named for the setup, then those for the run, up to the end
-    named_run=np.int32,
-    named_end=np.int32,
+    setup_names_from=np.int32,  # slices of the plan's `named`
+    setup_names_to=np.int32,
+    run_names_from=np.int32,
+    run_names_to=np.int32,
 )
 
 NAMED = record(person=np.int32, start=np.int32, end=np.int32)

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from functools import partial
 from itertools import groupby
 
 from twin.clock import DAY, NEVER
@@ -9,7 +10,7 @@ from twin.engine.core import DONE, WAIT, advance, begin
 from twin.engine.futures import Future
 from twin.engine.model import Model
 from twin.engine.plan import Plan, copy_of
-from twin.engine.shop import NONE
+from twin.engine.shop import NONE, Shop
 from twin.engine.state import REPAIR, SETUP, State, new_state
 from twin.problems import InputError, Problem
 from twin.schedule import Schedule, Stretch
@@ -19,21 +20,29 @@ Player = Callable[[Plan, State], int]
 
 
 def recorded(model: Model, plan: Plan, future: Future, react: int = WAIT) -> Schedule:
-    def player(played: Plan, state: State) -> int:
-        begin(model.shop, played, future, state)
-        return advance(model.shop, played, future, state, NEVER, react)
-
-    return recorded_by(model, plan, player)
+    return recorded_by(model, plan, partial(play_through, model.shop, future, react))
 
 
 def recorded_by(model: Model, plan: Plan, player: Player) -> Schedule:
+    played, state, ending = played_with_log(model.shop, plan, player)
+    if ending != DONE or state.totals[0]["orders_left"]:
+        raise unfinished(model)
+    return _schedule(model, played, state)
+
+
+def play_through(shop: Shop, future: Future, react: int, plan: Plan, state: State) -> int:
+    begin(shop, plan, future, state)
+    return advance(shop, plan, future, state, NEVER, react)
+
+
+def played_with_log(shop: Shop, plan: Plan, player: Player) -> tuple[Plan, State, int]:
+    """The plan as it was left, a state whose log had room for everything, and the ending."""
     room = 8 * len(plan.slots) + 64
     while True:
-        played, state = copy_of(plan), new_state(model.shop, room)
-        if player(played, state) != DONE or state.totals[0]["orders_left"]:
-            raise unfinished(model)
+        played, state = copy_of(plan), new_state(shop, room)
+        ending = player(played, state)
         if state.totals[0]["logged"] <= room:
-            return _schedule(model, played, state)
+            return played, state, ending
         room = int(state.totals[0]["logged"])
 
 

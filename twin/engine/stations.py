@@ -64,7 +64,7 @@ def wake(shop: Shop, plan: Plan, future: Future, state: State, machine: int, now
         take_up(shop, plan, state, machine)
     ready = _ready_at(shop, plan, future, state, station) if station.status == BLOCKED else now
     if ready <= now and station.left:
-        claim(plan, state, machine)
+        claim(shop, plan, state, machine)
         ready = NEVER
     elif ready != NEVER:  # work of no length needs neither shift nor people, only its moment
         station.status = ASLEEP
@@ -97,13 +97,15 @@ def _need_run_crew(shop: Shop, station: Record, way: Record) -> None:
 
 
 @inline
-def claim(plan: Plan, state: State, machine: int) -> None:
+def claim(shop: Shop, plan: Plan, state: State, machine: int) -> None:
     """Join those that wait for a shift or for people."""
     station, totals = state.stations[machine], state.totals[0]
     priority = plan.slots[station.job].priority
-    if station.under_way and not plan.timed:
-        priority = state.times[station.job].start
-    urgency = _TO_REPAIR if station.phase == REPAIR else _TO_BEGUN if station.under_way else _TO_NEW
+    start = state.times[station.job].start
+    begun = station.under_way or (shop.jobs[station.job].begun and start == NEVER)
+    if begun and not plan.timed:
+        priority = start
+    urgency = _TO_REPAIR if station.phase == REPAIR else _TO_BEGUN if begun else _TO_NEW
     stamp = stamped(urgency + NEVER + priority, machine)
     place = totals.waiting
     while place > 0 and state.waiting[place - 1] > stamp:

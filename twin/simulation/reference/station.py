@@ -153,6 +153,8 @@ class Station:
         floor, wear = self._floor, self._wear
         if not work.left:  # it needs neither shift nor people, though its row names a crew
             self._note(work, floor.now, floor.people.with_skill[work.skill][: work.crew_size])
+        if isinstance(job, Lot) and job.operation.begun and job.started is None:
+            work.urgency = Urgency.BEGUN  # before the plan's start
         while work.left:
             crew = yield floor.foreman.claim(self.name, work, job.booking.start)
             job.started = floor.now if job.started is None else job.started

@@ -1,0 +1,152 @@
+"""Annealing on all lanes: short rounds from one shared plan, whose gains are then pooled."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from optimizers.annealing import moves
+from optimizers.annealing.chain import Chain, Round
+from optimizers.annealing.listing import merged, turns_of, ways_of
+from optimizers.annealing.seating import Seating
+from optimizers.annealing.terms import Terms
+from optimizers.case import Case, Played
+from optimizers.search import Search
+from twin.clock import HOUR
+from twin.engine.chance import generator
+from twin.jit import Array
+
+# A larger plan is worked on window by window, so that a move costs the same on any plant.
+_WHOLE, _WINDOW, _LOOK_AHEAD, _ROUNDS_PER_WINDOW = 1200, 500, 500, 3
+_PLACEMENTS_PER_ROUND, _FEWEST_MOVES, _MOST_MOVES = 400_000, 500, 4000
+
+# The first temperature, as a share of the harm that a typical bad move does, and its fall.
+_HOT, _COOLING = 0.3, 6.0
+
+_SEAT_WEIGHT = 0.3
+
+_MIX = {
+    moves.UNBLOCK: 12,
+    moves.SHIFT: 1,
+    moves.REHOME: 2,
+    moves.EXCHANGE: 2,
+    moves.BATCH: 4,
+    moves.SHIFT_LOT: 1,
+    moves.RUSH_LOT: 3,
+    moves.TRADE_LOTS: 1,
+    moves.NUDGE: 2,
+}
+
+
+class Annealer:
+    """`turns` is where the search stands. `terms` may be changed in place between rounds."""
+
+    def __init__(
+        self, case: Case, search: Search, seats: Seating, terms: Terms, start: Played
+    ) -> None:
+        self._case, self._search = case, search
+        self._fixed = len(case.model.leading)
+        self._kinds = _useful_kinds(case)
+        self._rounds = self.moves = 0
+        if terms.by_makespan:
+            terms = terms._replace(per_seat_second=_SEAT_WEIGHT / max(1, seats.seats))
+        order = start.order
+        order = np.concatenate(
+            [list(case.model.leading), order[~np.isin(order, list(case.model.leading))]]
+        )
+        starts = start.state.times["run_start"]
+        self.turns = turns_of(order.astype(np.int32), start.plan.slots["way"], starts, self._fixed)
+        self.chains = [
+            Chain(case.model, seats, terms, len(order), generator(search.seed, "chain", lane))
+            for lane in range(search.lanes)
+        ]
+        self.chain = self.chains[0]  # also values plans between rounds
+        self.heat = self._typical_harm() * _HOT
+        for chain in self.chains:  # an hour overdue is a barrier, but one that can be crossed
+            chain.terms = terms._replace(per_overdue_second=self.heat * 50 / HOUR)
+        self.best_of_round = self.turns
+
+    def cool(self, until: float, hot: float = 1.0, cold: float = 1 / _COOLING) -> Iterator[float]:
+        """Anneal until that share of the budget is spent. Yields its own share after each round."""
+        since = spent = self._search.spent(self.moves)
+        while spent < until:
+            self._round(self.heat * hot * (cold / hot) ** ((spent - since) / (until - since)))
+            spent = self._search.spent(self.moves)
+            yield min(1.0, (spent - since) / (until - since))
+
+    def _typical_harm(self) -> float:
+        first = min(len(self.turns) // 3, _WHOLE) if len(self.turns) > _WHOLE else 0
+        stint = self._stint(first, 0.0)
+        self.chain.anneal(self.turns, stint._replace(moves=2 * _FEWEST_MOVES))
+        rises = self.chain.rises[self.chain.rises > 0]
+        return float(np.median(rises)) if len(rises) else 1.0
+
+    def _stint(self, first: int, temperature: float) -> Round:
+        count = len(self.turns)
+        last = cut = count
+        if count > _WHOLE:
+            last, cut = min(count, first + _WINDOW), min(count, first + _WINDOW + _LOOK_AHEAD)
+        first = min(max(first, 0), count - 1)
+        tries = int(np.clip(_PLACEMENTS_PER_ROUND // (cut - first), _FEWEST_MOVES, _MOST_MOVES))
+        return Round(first, last, cut, tries, temperature, self._kinds)
+
+    def _round(self, temperature: float) -> None:
+        stints = [self._stint(first, temperature) for first in self._window_starts()]
+        fewest = min(stint.moves for stint in stints)
+        if self._search.stop.iterations is not None:
+            fewest = min(fewest, self._search.stop.iterations - self.moves)
+        work = [
+            partial(chain.anneal, self.turns, stint._replace(moves=fewest))
+            for chain, stint in zip(self.chains, stints, strict=True)
+        ]
+        self._search.side_by_side(lambda anneal: anneal(), work)
+        self._rounds, self.moves = self._rounds + 1, self.moves + fewest
+        bests = [chain.best.copy() for chain in self.chains]
+        self._settle(self._pooled([chain.turns.copy() for chain in self.chains]), temperature)
+        self.best_of_round = min([self.turns, *bests], key=self.chain.value)
+
+    def _window_starts(self) -> list[int]:
+        """Windows sweep from the start to the end, evenly spaced."""
+        count, lanes = len(self.turns), len(self.chains)
+        if count <= _WHOLE:
+            return [0] * lanes
+        sweep, lead = self._rounds * _WINDOW // _ROUNDS_PER_WINDOW, _WINDOW // 2
+        return [(sweep + lane * count // lanes) % count - lead for lane in range(lanes)]
+
+    def _pooled(self, reached: list[Array]) -> Array:
+        """The best lane's turns, with the changes of each other lane that makes them better."""
+        values = [self.chain.value(turns) for turns in reached]
+        first, *others = (reached[lane] for lane in np.argsort(values, kind="stable"))
+        best, lowest = first, min(values)
+        for other in others:
+            both = merged(self._case.shop, self.turns, [other, best])
+            if (value := self.chain.value(both)) < lowest:
+                best, lowest = both, value
+        return best
+
+    def _settle(self, turns: Array, temperature: float) -> None:
+        """Bring the moments up to date, and the order too if that does no harm."""
+        value = self.chain.value(turns)
+        self.chain.form_habits()
+        order, starts = turns["job"], self.chain.times["run_start"].copy()
+        ways, rest = ways_of(self._case.shop, turns), order[self._fixed :]
+        by_start = np.concatenate(
+            [order[: self._fixed], rest[np.argsort(starts[rest], kind="stable")]]
+        )
+        self.turns = turns_of(by_start, ways, starts, self._fixed)
+        if self.chain.value(self.turns) > value + temperature:
+            self.turns = turns_of(order, ways, starts, self._fixed)
+
+
+def _useful_kinds(case: Case) -> Array:
+    jobs, ways = case.shop.jobs, case.shop.ways
+    useless = set()
+    if (jobs["ways_to"] - jobs["ways_from"] == 1).all():
+        useless |= {moves.REHOME, moves.EXCHANGE}
+    if not (ways["setup"].any() or len(case.shop.changeovers)):
+        useless.add(moves.BATCH)
+    if not len(case.shop.skills):
+        useless.add(moves.NUDGE)
+    return np.array(
+        [kind for kind in _MIX if kind not in useless for _ in range(_MIX[kind])], np.int64
+    )
