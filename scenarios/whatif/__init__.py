@@ -1,0 +1,1 @@
+"""Questions about the plant: what if, how many people, and by when."""
