@@ -102,6 +102,10 @@ class Monitor:
     def state(self, machine: str) -> State:
         return self._machines[machine].state.state if machine in self._machines else "unknown"
 
+    def silent_from(self, machine: str) -> float:
+        """When the machine's state becomes unknown, unless more is heard."""
+        return self._machines[machine].state.silent_from
+
     @property
     def alerts(self) -> list[Alert]:
         """The alerts that are open, oldest first."""

@@ -51,6 +51,7 @@ class MachineState:
         self._witnesses: dict[str, _Witness] = {}
         self._tell_stops: set[str] = set()
         self._proposed: StateChange | None = None
+        self.silent_from = -math.inf
 
     def update(self, sensor: Sensor, time: float, value: float) -> list[StateChange]:
         changes = self.tick(time)
@@ -59,6 +60,7 @@ class MachineState:
             if sensor.idle_above is not None:
                 self._tell_stops.add(sensor.channel)
         self._witnesses[sensor.channel].hear(sensor, time, value)
+        self.silent_from = max(witness.believed_until for witness in self._witnesses.values())
         verdict = self._verdict(time)
         if verdict == self.state:
             self._proposed = None
@@ -71,11 +73,10 @@ class MachineState:
 
     def tick(self, now: float) -> list[StateChange]:
         """Notice silence. The change is dated by the readings, however late this is called."""
-        silent_from = max((w.believed_until for w in self._witnesses.values()), default=now)
-        if now <= silent_from:
+        if now <= self.silent_from:
             return []
         was, self.state, self._proposed = self.state, "unknown", None
-        return [] if was == "unknown" else [StateChange(silent_from, self.machine, "unknown")]
+        return [] if was == "unknown" else [StateChange(self.silent_from, self.machine, "unknown")]
 
     def _verdict(self, now: float) -> State:
         said = {name: w.says for name, w in self._witnesses.items() if now <= w.believed_until}

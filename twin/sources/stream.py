@@ -42,16 +42,18 @@ class Stream:
         patient: bool = False,
         speed: float = math.inf,
         options: TableOptions | None = None,
+        sources: Iterable[Source] = (),
     ) -> None:
         """Opens every address, or raises InputError.
 
         `sensors` name other makers' topics, and `listen` the topics that come as Messages. Under
         a `session` name, brokers keep what is not acknowledged. A `patient` stream waits for a
         port or a broker that is away at the start. Recordings play `speed` times as fast as they
-        were made, and `options` say how to read those that are tables.
+        were made, and `options` say how to read those that are tables. `sources` are read
+        beside those at the addresses.
         """
         self._ledger = Ledger(memory)
-        self._sources: list[Source] = []
+        self._sources: list[Source] = list(sources)
         self._complaints: set[tuple[str, str]] = set()
         self._complaints_since = time.monotonic()
         places = list(dict.fromkeys(map(parse_address, addresses)))

@@ -26,6 +26,16 @@ class ReferenceShop:
 
     def play(self, future: Future) -> Schedule:
         """What happens."""
+        floor, stations = self.open(future)
+        env, jobs = floor.env, [job for station in stations.values() for job in station.queue]
+        all_done = env.all_of([job.done for job in jobs])
+        env.run(until=all_done | env.timeout(self._hours.until))
+        if not all_done.triggered:
+            raise unfinished(self._followed.model)
+        return Schedule.of(floor.log)
+
+    def open(self, future: Future) -> tuple[Floor, dict[str, Station]]:
+        """The shop at its start, ready to be run."""
         model, hours, env = self._followed.model, self._hours, simpy.Environment()
         plant, stations = model.plant, dict[str, Station]()
 
@@ -42,12 +52,7 @@ class ReferenceShop:
         for name, stops in logged_stops(model, future).items():
             env.process(stations[name].meet_stops(stops))
         env.process(_ring_in_shifts(floor))
-
-        all_done = env.all_of([job.done for station in stations.values() for job in station.queue])
-        env.run(until=all_done | env.timeout(hours.until))
-        if not all_done.triggered:
-            raise unfinished(model)
-        return Schedule.of(floor.log)
+        return floor, stations
 
 
 def _ring_in_shifts(floor: Floor) -> Process:

@@ -59,7 +59,8 @@ class Station:
         self.name = name
         self.queue = queue  # the job in hand stays at its head until it is done
         self.broken = False
-        self._floor, self._env, self._wear = floor, floor.env, wear
+        self.doing: tuple[Work, int] | None = None  # the work that advances, and since when
+        self._floor, self._env, self.wear = floor, floor.env, wear
         self._producing, self._reachable = floor.hours.producing[name], floor.hours.reachable[name]
         self._tooling = floor.plant.machines[name].tooled_for
         self._counts: Counter[Kind] = Counter()
@@ -135,12 +136,12 @@ class Station:
         yield from self._complete(job, work)
         if not job.task:
             self._counts["service"] += 1
-            self._wear.service()
+            self.wear.service()
 
     def _repair(self, lot: Job) -> Process:
         self.broken = True
         self._floor.foreman.report_down(self.name)
-        wear, record = self._wear, self._next("repair")
+        wear, record = self.wear, self._next("repair")
         repair = Work(record, wear.coming_repair, self._reachable, wear.skill)
         repair.urgency = Urgency.REPAIR
         yield from self._complete(lot, repair)
@@ -150,7 +151,7 @@ class Station:
 
     def _complete(self, job: Job, work: Work) -> Process:
         """Work pauses as often as it must, and resumes where it stood (rule 3)."""
-        floor, wear = self._floor, self._wear
+        floor, wear = self._floor, self.wear
         if not work.left:  # it needs neither shift nor people, though its row names a crew
             self._note(work, floor.now, floor.people.with_skill[work.skill][: work.crew_size])
         if isinstance(job, Lot) and job.operation.begun and job.started is None:
@@ -167,11 +168,13 @@ class Station:
 
     def _advance(self, work: Work, crew: Crew) -> Process:
         """One stretch: until the work is done, or the machine or one of the crew drops out."""
-        floor, wear, start = self._floor, self._wear, self._floor.now
+        floor, wear, start = self._floor, self.wear, self._floor.now
         ends = [start + work.left, work.hours.end_after(start), *floor.people.leaving(crew, start)]
         if work.record.kind == "run":
             ends.append(start + max(1, wear.fails_at - wear.age))
+        self.doing = work, start
         yield self._env.timeout(min(ends) - start) | self._stop_begins
+        self.doing = None
         work.left -= floor.now - start
         if work.record.kind == "run":
             wear.age += floor.now - start

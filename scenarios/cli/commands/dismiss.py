@@ -1,0 +1,19 @@
+"""`shoptwin dismiss`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from scenarios.cli import options, shadowing
+
+
+def command(
+    number: Annotated[int, Argument(min=1, max=2**31, help="As shoptwin status shows it.")],
+    store: shadowing.StorePath,
+    as_json: options.Json = False,
+) -> None:
+    """Turn down a shadow's advice, and keep the active plan."""
+    from scenarios.shadow.desk import dismiss
+
+    taken = dismiss(store, number)
+    shadowing.confirm(f"Advice {number} is dismissed", taken=taken, as_json=as_json)

@@ -1,0 +1,21 @@
+"""`shoptwin export`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from scenarios.cli import options, output, shadowing
+
+
+def command(
+    store: shadowing.StorePath,
+    out: options.Out,
+    frames: Annotated[bool, Option("--frames", help="Also write them, as a recording.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Write a shadow's stop log and event log, for fit, replay and import, and its active plan."""
+    from scenarios.shadow.export import export
+
+    written = export(store, out, frames=frames)
+    names = ", ".join(path.name for path in written)
+    output.result({"files": written}, f"Wrote {names} in {out}.", as_json=as_json)

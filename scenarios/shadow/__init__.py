@@ -1,0 +1,1 @@
+"""Shadow mode: following the real plant, forecasting from where it stands, and advising."""

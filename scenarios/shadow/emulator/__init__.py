@@ -1,0 +1,1 @@
+"""The twin standing in for the plant, and speaking through boards."""

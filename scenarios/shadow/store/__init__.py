@@ -1,0 +1,1 @@
+"""The SQLite file in which a shadow keeps all that it knows."""
