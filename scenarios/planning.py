@@ -1,6 +1,7 @@
 """Planning from end to end: search with one solver or several, then try the plans in the twin."""
 
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
@@ -143,12 +144,14 @@ def plan(
     parameters: Mapping[str, float] | None = None,
     start: Schedule | None = None,
     watcher: Watcher | None = None,
+    executor: Executor | None = None,
 ) -> Planning:
     """Plan the plant with each solver in turn, each until `stop`, and rank the plans.
 
     With `futures` left out, a plant with risks is planned for them and tried in 1,000 futures;
     0 plans as if nothing went wrong. A parameter named `solver.name` goes to that solver alone.
-    Ctrl-C keeps the plans found so far.
+    Ctrl-C keeps the plans found so far. On an `executor` the solvers search side by side, out of
+    the watcher's sight, and a search that is not over is lost to Ctrl-C.
     """
     names = list(dict.fromkeys([solvers] if isinstance(solvers, str) else solvers))
     _check(names, futures)
@@ -161,7 +164,7 @@ def plan(
         stop=stop,
         seed=seed,
         start=start,
-        on_progress=watcher.improved,
+        on_progress=None if executor else watcher.improved,
         workers=workers,
         futures=futures,
         maintenance=maintenance,
@@ -171,14 +174,24 @@ def plan(
     forecasts: list[Forecast] = []
     interrupted, untried = False, ""
     try:
-        for name in names:
+        jobs = [partial(search, name, parameters=settings[name]) for name in names]
+        waits = [executor.submit(job).result if executor else job for job in jobs]
+        for name, result in zip(names, waits, strict=True):
             with watcher.searching(name):
-                results.append(search(name, parameters=settings[name]))
+                results.append(result())
             if interrupted := results[-1].interrupted:
                 break
         if runs:
             react = likely_reaction(plant, [result.schedule for result in results])
-            trial = partial(simulate, plant, runs=runs, seed=seed, react=react, workers=workers)
+            trial = partial(
+                simulate,
+                plant,
+                runs=runs,
+                seed=seed,
+                react=react,
+                workers=workers,
+                executor=executor,
+            )
             forecasts, untried = _tried(results, trial, runs, watcher)
     except KeyboardInterrupt:
         if not results:

@@ -16,6 +16,10 @@ Seed = Annotated[int, Option("--seed", min=0, help="The same seed gives the same
 Workers = Annotated[
     int | None, Option("--workers", min=1, help="How many cores to use. Default: all.")
 ]
+Cluster = Annotated[
+    str | None,
+    Option("--cluster", metavar="ADDRESS", help="Work on this Dask scheduler: tcp://HOST:8786."),
+]
 Out = Annotated[Path, Option("--out", metavar="DIR", help="The folder to write the results to.")]
 
 Timezone = Annotated[

@@ -58,12 +58,11 @@ class Plans:
 
 
 def best_of(forecasts: Sequence[Forecast]) -> Forecast:
-    """Safe maintenance first, then the plant's objective. The first wins a tie."""
+    """By the plant's objective. The first wins a tie."""
 
     def merit(one: Forecast) -> tuple[float, ...]:
         aims = round(one.cost.mean, _DIGITS), one.makespan.mean
-        is_overdue = one.overdue.p50 > 0
-        return is_overdue, *(aims if one.plant.objective == "cost" else aims[::-1])
+        return aims if one.plant.objective == "cost" else aims[::-1]
 
     return min(forecasts, key=merit)
 

@@ -12,13 +12,15 @@ from functools import partial
 from typing import NamedTuple
 
 from optimizers import Stop, solve
+from scenarios.whatif.keeping import carried_over
 from scenarios.whatif.scenario import Variant
 from twin.checks.feasibility import require_feasible
 from twin.plant import Plant
 from twin.problems import InputError, Problem
 from twin.schedule import Schedule
 from twin.simulation import Forecast, simulate
-from twin.simulation.simulating import MOST_RUNS
+from twin.simulation.simulating import MOST_RUNS, likely_reaction
+from twin.simulation.trials import Reaction
 
 _POLL_SECONDS = 0.1
 _TODAY_TIMES = 4  # today's plan starts from nothing, so it gets this many times one search
@@ -27,12 +29,16 @@ _MOST_SEARCHES = 100
 
 @dataclass(frozen=True)
 class Effort:
-    """Each plant is replanned by `searches` searches, and each plan is tried in `runs` futures."""
+    """Each plant is replanned by `searches` searches, and each plan is tried in `runs` futures.
+
+    `react` is what the shop does about a delay. Left out, it is as in a plan's own forecast.
+    """
 
     runs: int = 1000
     searches: int = 4
     stop: Stop = Stop(iterations=30_000)  # noqa: RUF009 (it is frozen)
     seed: int = 0
+    react: Reaction | None = None
 
     def __post_init__(self) -> None:
         if not 2 <= self.runs <= MOST_RUNS:
@@ -67,8 +73,18 @@ Job = Callable[[], Forecast]
 def tried(plant: Plant, schedule: Schedule, effort: Effort, workers: int = 1) -> Forecast:
     # Time accounts are slow, and no study reads them.
     return simulate(
-        plant, schedule, runs=effort.runs, seed=effort.seed, workers=workers, accounted=1
+        plant,
+        schedule,
+        runs=effort.runs,
+        seed=effort.seed,
+        react=effort.react or "wait",
+        workers=workers,
+        accounted=1,
     )
+
+
+def kept(plant: Plant, schedule: Schedule, effort: Effort) -> Forecast:
+    return tried(plant, carried_over(plant, schedule), effort)
 
 
 def searched(
@@ -119,7 +135,7 @@ class Bench:
         return [partial(searched, variant, start, self.effort, n, tried_on) for n in numbers]
 
     def trial(self, plant: Plant, schedule: Schedule) -> Job:
-        return partial(tried, plant, schedule, self.effort)
+        return partial(kept, plant, schedule, self.effort)
 
     def run_groups(self, stage: str, groups: Sequence[Sequence[Job]]) -> list[list[Forecast]]:
         results = iter(self.run(stage, [job for group in groups for job in group]))
@@ -147,11 +163,18 @@ class Bench:
 
 @contextmanager
 def bench_for(
-    effort: Effort, workers: int | None, executor: Executor | None, on_progress: OnProgress
+    plant: Plant,
+    effort: Effort,
+    workers: int | None,
+    executor: Executor | None,
+    on_progress: OnProgress,
 ) -> Iterator[Bench]:
     """On the caller's executor, which stays open, or else on this computer's cores."""
     if workers is not None and workers < 1:
         raise InputError(Problem(f"{workers} workers can do no work", "ask for at least 1"))
+    if effort.react is None:  # one reaction for all plans, and any of them might place a service
+        has_services = any(row.service is not None for row in plant.reliability.values())
+        effort = replace(effort, react="wait" if has_services else likely_reaction(plant, ()))
     if executor is not None:
         yield Bench(effort, executor, 1, on_progress)
         return

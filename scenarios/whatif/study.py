@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from scenarios.whatif.effects import Difference, Effect, Plans, best_of, difference, effect
+from scenarios.whatif.keeping import on_paper
 from scenarios.whatif.scenario import Scenario, Variant
 from scenarios.whatif.searching import USUAL, Bench, Effort, OnProgress, bench_for
+from twin.checks.overdue import overdue_tasks
 from twin.clock import MINUTE
 from twin.plant import Plant
 from twin.problems import InputError
@@ -43,7 +45,8 @@ class Outcome:
 
     @property
     def schedule(self) -> Schedule:
-        return self.replanned.best.schedule
+        """The plan to follow if the scenario comes true."""
+        return on_paper(self.plant, self.replanned.best.schedule)
 
     def to_json(self) -> dict[str, Any]:
         kept, replanned = self.kept.best, self.replanned.best
@@ -90,6 +93,7 @@ def heading(plant: Plant, effort: Effort) -> dict[str, Any]:
         "currency": plant.currency,
         "runs": effort.runs,
         "seed": effort.seed,
+        "react": effort.react,
         "searches": effort.searches,
         "iterations": effort.stop.iterations,
     }
@@ -108,9 +112,9 @@ def whatif(
     """Compare each scenario with the plant. With no `schedule`, today's plan is made first."""
     scenarios = list(scenarios)
     variants = _variants(plant, scenarios)
-    with bench_for(effort, workers, executor, on_progress) as bench:
+    with bench_for(plant, effort, workers, executor, on_progress) as bench:
         today = bench.today(plant, schedule)
-        return Study(plant, compared(bench, today, scenarios, variants), effort)
+        return Study(plant, compared(bench, today, scenarios, variants), bench.effort)
 
 
 def _variants(plant: Plant, scenarios: Sequence[Scenario]) -> list[Variant]:
@@ -146,9 +150,10 @@ def compared(
     for variant, (*searches, followed) in zip(
         distinct, bench.run_groups("Replanning", groups), strict=True
     ):
-        keeps_policy = variant.maintenance == unchanged.maintenance
         kept.append(Plans(followed, until))
-        best = best_of([*[followed] * keeps_policy, *searches])
+        best = best_of(searches)
+        if variant.maintenance == unchanged.maintenance:
+            best = _unless_beaten(followed, best)
         replanned.append(Plans(best, until, tuple(searches)))
 
     base = replanned[0]
@@ -170,6 +175,16 @@ def compared(
             [Scenario(UNCHANGED), *scenarios], [unchanged, *variants], strict=True
         )
     )
+
+
+def _unless_beaten(kept: Forecast, new: Forecast) -> Forecast:
+    """Today's plan, if no search did better and it leaves maintenance no more overdue."""
+
+    def overdue(one: Forecast) -> int:
+        tasks = overdue_tasks(one.plant, on_paper(one.plant, one.schedule))
+        return sum(task.seconds for task in tasks)
+
+    return kept if best_of([kept, new]) is kept and overdue(kept) <= overdue(new) else new
 
 
 def _less_luck(
@@ -202,9 +217,8 @@ def _less_luck(
 
 
 def _alike(one: Forecast, other: Forecast) -> bool:
-    """Whether every future cost the same, and every order ended at the same moment in it."""
-    return (
-        one.orders.keys() == other.orders.keys()
-        and np.array_equal(one.cost.samples, other.cost.samples)
-        and all(np.array_equal(o.finishes, other.orders[n].finishes) for n, o in one.orders.items())
-    )
+    """Whether each future cost the same and was as long, and no order ended at another moment."""
+    pairs = [(one.cost.samples, other.cost.samples), (one.makespan.samples, other.makespan.samples)]
+    shared = one.orders.keys() & other.orders.keys()
+    pairs += [(one.orders[name].finishes, other.orders[name].finishes) for name in shared]
+    return all(np.allclose(ours, theirs, rtol=0, atol=1e-6) for ours, theirs in pairs)

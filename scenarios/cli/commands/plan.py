@@ -52,6 +52,7 @@ def command(
     ] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    address: options.Cluster = None,
     as_json: options.Json = False,
 ) -> None:
     """Plan machines and people, and try the plan in the twin.
@@ -62,6 +63,7 @@ def command(
     from optimizers import Stop
     from scenarios.cli.delivery import deliver
     from scenarios.cli.progress import Progress
+    from scenarios.cluster import cluster
     from scenarios.planning import plan
     from scenarios.reports.outputs import PlanFiles
     from twin.checks.review import review
@@ -74,22 +76,24 @@ def command(
     plant = read_plant(plant_path)
     inputs = [*plant_files(plant_path), *filter(None, [start])]
     require_writable(PlanFiles.within(out), inputs)
-    try:
-        planning = plan(
-            plant,
-            solvers or "auto",
-            stop=stop,
-            futures=futures,
-            seed=seed,
-            workers=workers,
-            maintenance=maintenance,
-            parameters=parameters,
-            start=read_schedule(start, plant) if start else None,
-            watcher=Progress(plant, stop.seconds),
-        )
-    except InputError as error:
-        # A plant knows no files, so only a review can name the rows of work that cannot be done.
-        raise InputError(*(review(plant_path).faults or error.problems)) from None
+    with cluster(address) as executor:
+        try:
+            planning = plan(
+                plant,
+                solvers or "auto",
+                stop=stop,
+                futures=futures,
+                seed=seed,
+                workers=workers,
+                executor=executor,
+                maintenance=maintenance,
+                parameters=parameters,
+                start=read_schedule(start, plant) if start else None,
+                watcher=Progress(plant, stop.seconds),
+            )
+        except InputError as error:
+            # A plant knows no files, so only a review can name the rows of impossible work.
+            raise InputError(*(review(plant_path).faults or error.problems)) from None
     deliver(planning, out, inputs, as_json=as_json)
 
 

@@ -10,8 +10,6 @@ from typer import Option
 from scenarios.cli import options, output
 
 if TYPE_CHECKING:
-    from twin.plant import Plant
-    from twin.schedule import Schedule
     from twin.simulation import Forecast
 
 _MOST_ORDERS = 10
@@ -45,6 +43,7 @@ def command(
     ] = Engine.compiled,
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    address: options.Cluster = None,
     date_order: options.DateOrder = None,
     as_json: options.Json = False,
 ) -> None:
@@ -55,10 +54,12 @@ def command(
     """
     from rich.progress import Progress
 
+    from scenarios.cli.schedules import read_schedules
+    from scenarios.cluster import cluster
     from scenarios.reports.comparison_report import comparison_page
     from twin.checks.feasibility import require_feasible
     from twin.files.plants import plant_files, read_plant
-    from twin.files.schedules import read_schedule, write_schedule
+    from twin.files.schedules import write_schedule
     from twin.files.writing import require_writable, write_text
     from twin.simulation import simulate
 
@@ -69,15 +70,12 @@ def command(
     plant = read_plant(plant_path)
     require_feasible(plant)
     reading = options.reading(date_order=date_order)
-    schedules = {
-        name: read_schedule(path, plant, reading) for name, path in _named(schedule_paths).items()
-    }
-    forecasts = {}
-    for name, schedule in schedules.items():
-        _warn_of_faults(plant, schedule, name)
-        console = output.console()
-        with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-            bar.add_task("Playing futures", total=runs)
+    schedules = read_schedules(schedule_paths, plant, reading)
+    forecasts, console = {}, output.console()
+    bar = Progress(console=console, transient=True, disable=not console.is_terminal)
+    with cluster(address) as executor, bar:
+        bar.add_task("Playing futures", total=runs)
+        for name, schedule in schedules.items():
             forecasts[name] = simulate(
                 plant,
                 schedule,
@@ -87,6 +85,7 @@ def command(
                 engine=engine.value,
                 calm=calm,
                 workers=workers,
+                executor=executor,
                 on_progress=lambda done: bar.update(bar.task_ids[0], completed=done),
             )
 
@@ -96,29 +95,6 @@ def command(
         write_schedule(first.happened, plant, record, inputs)
     comparison_page(forecasts).write(report, inputs)
     output.result(data, f"{_text(forecasts)}\n\nReport: {report}", as_json=as_json)
-
-
-def _named(paths: list[Path]) -> dict[str, Path]:
-    """The shortest names that tell the files apart."""
-    for names in (
-        [path.name for path in paths],
-        [f"{path.parent.name}/{path.name}" for path in paths],
-    ):
-        if len(set(names)) == len(paths):
-            return dict(zip(names, paths, strict=True))
-    return {f"{path} ({number})": path for number, path in enumerate(paths, start=1)}
-
-
-def _warn_of_faults(plant: "Plant", schedule: "Schedule", name: str) -> None:
-    from scenarios.reports.wording import count
-    from twin.checks.rules import check_schedule
-
-    if faults := check_schedule(plant, schedule):
-        output.say(
-            f"{name} has {count(len(faults), 'fault')}, such as: {faults[0].cause}.\n"
-            "The twin keeps its order of work as far as the rules allow, and fits in what it "
-            "leaves out. `shoptwin check --schedule` lists the faults."
-        )
 
 
 def _data(forecasts: Mapping[str, "Forecast"]) -> dict[str, object]:

@@ -1,0 +1,143 @@
+"""The report on crew sizes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from scenarios.reports import theme, wording
+from scenarios.reports.effects import interval, method_note, orders_table, phrase, sayer, subtitle
+from scenarios.reports.page import Block, Chart, KeyFigure, Note, Page, Section, Table
+from scenarios.whatif.staffing import Option, Staffing
+from twin.clock import HOUR
+
+
+def staffing_page(staffing: Staffing) -> Page:
+    plant, best, today = staffing.plant, staffing.recommended, staffing.today
+    say, until = sayer(plant), wording.when(plant.clock, staffing.paid_until)
+    looked = Note(
+        f"Of {wording.count(staffing.scouted, 'crew')} looked at, {len(staffing.studied)} were "
+        f"studied in full. Wages count until {until}, when today's plan ends in nine futures of "
+        "ten, or until the work ends if that is later."
+    )
+    crews: list[Block] = [Chart(staffing_chart(staffing)), options_table(staffing), looked]
+    orders = [orders_table(plant, best.outcome.effect, "Against today's crew")]
+    return Page(
+        f"Staffing: {plant.name}",
+        recommendation(staffing),
+        [
+            KeyFigure("People", f"{best.people:,}", f"today {today.people:,}"),
+            KeyFigure("Wages", say(best.wages), f"today {say(today.wages)}"),
+            KeyFigure("Expected cost", say(best.cost), f"today {say(today.cost)}"),
+            KeyFigure("Late orders", _late(best), f"today {_late(today)}"),
+        ],
+        [
+            Section("The options", crews),
+            Section("The recommended crew", [teams_table(staffing), *orders * (best is not today)]),
+            Section("How to read this", [method_note(staffing.effort)]),
+        ],
+        subtitle(plant, staffing.effort),
+    )
+
+
+def recommendation(staffing: Staffing) -> str:
+    best, say = staffing.recommended, sayer(staffing.plant)
+    people, effect = wording.count(best.people, "person", "people"), best.outcome.effect
+    if best is staffing.today:
+        return f"Keep today's crew of {people}: no other that was tried is clearly better."
+    opening = f"Recommended: {people}, which is {best.name}."
+    if not staffing.in_money:
+        return f"{opening} That {phrase(staffing.plant, effect)}."
+    total = effect.cost_and_wages
+    if not total.is_clear:
+        return f"{opening} It is not clearly cheaper than today's crew."
+    ends = f" ({wording.number(-total.high)} to {wording.number(-total.low)})"
+    ends *= total.low != total.high
+    return f"{opening} In wages and cost together, that saves {say(-total.mean)}{ends}."
+
+
+def _shown(staffing: Staffing) -> list[Option]:
+    options = staffing.options
+    beaten = [staffing.today] * all(option is not staffing.today for option in options)
+    return sorted([*options, *beaten], key=staffing.point)
+
+
+def _late(option: Option) -> str:
+    return f"{option.forecast.late_orders.mean:,.1f}"
+
+
+def options_table(staffing: Staffing) -> Table:
+    best, rows = staffing.recommended, []
+    say = wording.number if staffing.measure == "cost" else wording.duration
+    figure = "cost_and_wages" if staffing.in_money else staffing.measure
+    for option in _shown(staffing):
+        difference = getattr(option.outcome.effect, figure)
+        rows.append(
+            [
+                option.name + " (recommended)" * (option is best),
+                option.people,
+                wording.number(option.wages),
+                say(staffing.point(option)[1]),
+                _late(option),
+                "" if option is staffing.today else interval(difference, say),
+            ]
+        )
+    against = "Wages and cost against today" if staffing.in_money else "Against today"
+    headers = ["Crew", "People", "Wages", staffing.measure.title(), "Late orders", against]
+    unit = f", in {staffing.plant.currency}" * bool(staffing.plant.currency)
+    return Table(headers, rows, f"Today's crew, and those that no other beats on both counts{unit}")
+
+
+def teams_table(staffing: Staffing) -> Table:
+    sizes = staffing.recommended.sizes
+    rows = [
+        [" + ".join(team.skills), ", ".join(team.shifts) or "always", len(team.people), size]
+        for team, size in sizes.items()
+    ]
+    return Table(["Skills", "Shifts", "Today", "Recommended"], rows)
+
+
+def staffing_chart(staffing: Staffing) -> go.Figure:
+    """What each crew is paid, against the cost or the makespan that comes with it."""
+    unit = 1 if staffing.measure == "cost" else HOUR
+    money = f", in {staffing.plant.currency}" * bool(staffing.plant.currency)
+
+    def marks(name: str, options: Sequence[Option], mode: str, **marker: Any) -> theme.Trace:
+        points = [staffing.point(option) for option in options]
+        return {
+            "type": "scatter",
+            "mode": mode,
+            "name": name,
+            "x": [spent for spent, _ in points],
+            "y": [measure / unit for _, measure in points],
+            "text": [wording.count(option.people, "person", "people") for option in options],
+            "textposition": "top right",
+            "cliponaxis": False,
+            "marker": {"size": 10, **marker},
+            "hovertext": [theme.plain(option.name) for option in options],
+            "hoverinfo": "text",
+        }
+
+    ring = {"size": 20, "line": {"width": 2}}
+    return theme.figure(
+        [
+            marks("Options", staffing.options, "lines+markers+text", color=theme.BLUE),
+            marks(
+                "Today", [staffing.today], "markers", color=theme.INK, symbol="square-open", **ring
+            ),
+            marks(
+                "Recommended",
+                [staffing.recommended],
+                "markers",
+                color=theme.RED,
+                symbol="circle-open",
+                **ring,
+            ),
+        ],
+        showlegend=True,
+        margin={"r": 70},
+        xaxis=theme.titled(f"Wages{money}" if staffing.today.wages else "People"),
+        yaxis=theme.titled(
+            f"Expected cost{money}" if unit == 1 else "Makespan, in hours", rangemode="tozero"
+        ),
+    )

@@ -1,0 +1,30 @@
+"""Today's plan on a plant that has changed."""
+
+from twin.engine.following import follow
+from twin.engine.futures import calm_future
+from twin.engine.recording import recorded
+from twin.plant import Plant
+from twin.schedule import Schedule, Stretch
+
+
+def carried_over(plant: Plant, schedule: Schedule) -> Schedule:
+    """The schedule with new work fitted in, and all other work at its time and with its people.
+
+    The twin fills gaps by booking everything afresh, which would pass for an effect of the change.
+    """
+    filled = follow(plant, schedule).schedule
+    if filled is schedule or schedule.outline:
+        return filled
+    planned = set(map(_job, schedule.stretches))
+    new = (stretch for stretch in filled.stretches if _job(stretch) not in planned)
+    return Schedule.of([*schedule.stretches, *new])
+
+
+def _job(stretch: Stretch) -> object:
+    return stretch.key if stretch.is_production else (stretch.machine, stretch.task)
+
+
+def on_paper(plant: Plant, schedule: Schedule) -> Schedule:
+    """The schedule as it goes on this plant with nothing going wrong, and so within the rules."""
+    followed = follow(plant, schedule)
+    return recorded(followed.model, followed.plan, calm_future(followed.model))
