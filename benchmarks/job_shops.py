@@ -81,7 +81,7 @@ def staffed(plant: Plant) -> Plant:
 
 def peers_schedule(plant: Plant, seconds: float, workers: int, seed: int) -> Schedule | None:
     """PyJobShop's plan, in whole minutes. Building its model is not counted in its time."""
-    from pyjobshop import Model
+    from pyjobshop import Model  # type: ignore[import-untyped]
 
     model, work, ways = Model(), operations(plant), []
     machines = {name: model.add_machine() for name in plant.machines}
@@ -152,7 +152,8 @@ def contest(instance: Instance, options: argparse.Namespace) -> Outcome:
         return Outcome(instance.group, gap(ours), None)
     schedule = peers_schedule(plant, options.seconds, options.workers, options.seed)
     peers = checked_minutes(plant, schedule, "PyJobShop")
-    print(f"{line}, PyJobShop {peers:.0f} ({gap(peers):.2f}%)", flush=True)
+    found = f"{peers:.0f} ({gap(peers):.2f}%)" if schedule else "found no schedule"
+    print(f"{line}, PyJobShop {found}", flush=True)
     return Outcome(instance.group, gap(ours), gap(peers))
 
 

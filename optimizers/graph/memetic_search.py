@@ -6,6 +6,7 @@ import numpy as np
 
 from optimizers.graph.bounds import lower_bound, prices
 from optimizers.graph.disjunctive import TOLL_BITS, Graph
+from optimizers.graph.dispatch import dispatched
 from optimizers.graph.insertion import insert
 from optimizers.graph.moves import N7, Moves
 from optimizers.graph.pool import Elite, Pool, between
@@ -20,6 +21,8 @@ _SLICES_A_SECOND = 100
 _THRIFTS = (0.05, 0.8)
 _THRIFT_DRIFT = 0.4
 _STEEPEST_TOLL = 30
+_STEPS_TO_AFFORD_INSERTION = 100  # for each operation
+_URGENCY_NOISE = (0.9, 1.1)
 
 
 def memetic(shop: JobShop, search: Search, start: Sequencing | None = None) -> Sequencing:
@@ -58,6 +61,7 @@ class _Breeding:
         steps = _expected_steps(search, self.lanes[0].graph)
         self.pool = Pool(max(2, round(1.2 * (steps / shop.size) ** 0.25)))
         self._patience = max(round(4 * math.sqrt(steps)), 2 * shop.size)
+        self._hurried = steps < _STEPS_TO_AFFORD_INSERTION * shop.size
         self._shop, self._search = shop, search
         self._bound = lower_bound(shop) // shop.unit
         self._tolls = _tolls(shop)
@@ -104,8 +108,12 @@ class _Breeding:
         return Elite.of(lane.graph, thrift)
 
     def _founder(self, thrift: float, random: np.random.Generator) -> Sequencing:
-        """A plan by insertion, roughly the longest operations first."""
+        """Insert, roughly the longest first; or dispatch, roughly by the work that follows."""
         graph = Graph.of(self._shop)
+        if self._hurried:
+            following = (graph.nodes["tail"] - graph.nodes["length"])[: self._shop.size]
+            urgencies = following * random.uniform(*_URGENCY_NOISE, len(following))
+            return dispatched(self._shop, urgencies, self._tolls * thrift)
         self._charge(graph, thrift)
         weights = self._shop.lengths.min(axis=1) * random.random(self._shop.size)
         insert(graph, np.argsort(-weights, kind="stable"), self._search)

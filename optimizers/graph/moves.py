@@ -109,7 +109,7 @@ def take_best(moves: Moves, count: int, chance: Array) -> int:
         least = min(least, moves.keys[index] ^ salt)
     best = (least ^ salt) & _INDEX
     moves.keys[best] = _STRUCK_OFF
-    return best
+    return int(best)
 
 
 @inline
@@ -179,7 +179,7 @@ def _at_back(graph: Graph, moves: Moves, count: int, block: Array, reach: int, i
 @inline
 def _alone(nodes: Array, operation: int) -> _Run:
     node = nodes[operation]
-    length, end = np.int64(node.length), ready(nodes, node) + node.length
+    length, end = int(np.int64(node.length)), ready(nodes, node) + node.length
     return _Run(length, end, length + rest(nodes, node), end + rest(nodes, node))
 
 

@@ -3,6 +3,7 @@ import pytest
 
 from optimizers.graph import JobShop, Sequencing, insa, lower_bound, memetic, neuro_tabu, tabu
 from optimizers.graph.disjunctive import Graph
+from optimizers.graph.dispatch import dispatched
 from optimizers.graph.moves import Moves
 from optimizers.graph.neurons import Network, fire
 from optimizers.graph.walk import Trail
@@ -81,6 +82,14 @@ def test_a_cancelled_search_still_gives_a_plan(solver):
     search = Search(Stop(seconds=60), workers=2)
     search.cancelled = True
     assert seconds(shop, solver(shop, search, None)) == search.curve[-1].makespan
+
+
+def test_dispatch_takes_the_most_urgent_and_spills_over_to_a_free_machine():
+    # The third job would end at 3 + 2 + 1 on A, and at 4 on B unless B's toll is above 2.
+    shop = JobShop.of(jobs([{"A": 3}], [{"A": 2}], [{"A": 1, "B": 4}]))
+    urgencies = np.array([1, 3, 2])
+    assert np.array_equal(dispatched(shop, urgencies, np.array([0, 1])), [[1, 2, 0], [0, 0, 1]])
+    assert np.array_equal(dispatched(shop, urgencies, np.array([0, 3])), [[1, 2, 0], [0, 0, 0]])
 
 
 def test_a_neuron_that_fires_is_excited_and_its_pair_swapped():
