@@ -82,8 +82,8 @@ def method_note(effort: Effort) -> Note:
         [
             "Cost is lateness, retooling, services and repairs. Wages are shown beside it.",
             f"A replanned figure is that of the best of {effort.searches} searches from today's "
-            "plan. The plant as it is gets the same searches, so their gain is credited to no "
-            "change.",
+            "plan. The plant as it is gets the same searches, and any better plan that a scenario "
+            "finds, so the search's gain is credited to no change.",
             "How far those searches differ among themselves is part of the interval. An unclear "
             "difference may be luck; longer searches, or more of them, narrow it.",
         ],

@@ -60,7 +60,7 @@ def _harm(promise: Promise, offer: Offer) -> str:
     effect = offer.best.effect
     hurt = wording.listing([order.order for order in effect.losers], 3)
     return f"{phrase(promise.plant, effect)} and " + (
-        f"hurts {hurt}" if hurt else "clearly hurts no other order"
+        f"hurts {hurt}" if hurt else "hurts no other order by much"
     )
 
 
@@ -72,11 +72,22 @@ def offers_table(promise: Promise) -> Table:
             wording.percent(offer.best.on_time),
             interval(offer.best.effect.cost),
             len(offer.best.effect.losers),
+            interval(offer.replanned.effect.cost) if offer.replanned else "–",
         ]
         for offer in promise.offers
     ]
     unit = f", {promise.plant.currency}" * bool(promise.plant.currency)
-    return Table(["Promise", "How", "Kept in", f"Added cost{unit}", "Orders hurt"], rows)
+    return Table(
+        [
+            "Promise",
+            "How",
+            "Kept in",
+            f"Added cost{unit}",
+            "Orders hurt",
+            "Added cost if replanned",
+        ],
+        rows,
+    )
 
 
 def promise_chart(promise: Promise) -> go.Figure:

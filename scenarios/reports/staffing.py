@@ -15,6 +15,9 @@ from twin.clock import HOUR
 def staffing_page(staffing: Staffing) -> Page:
     plant, best, today = staffing.plant, staffing.recommended, staffing.today
     say, until = sayer(plant), wording.when(plant.clock, staffing.paid_until)
+    with_best, with_today = (
+        sayer(plant, staffing.measure)(staffing.point(o)[1]) for o in (best, today)
+    )
     looked = Note(
         f"Of {wording.count(staffing.scouted, 'crew')} looked at, {len(staffing.studied)} were "
         f"studied in full. Wages count until {until}, when today's plan ends in nine futures of "
@@ -28,7 +31,7 @@ def staffing_page(staffing: Staffing) -> Page:
         [
             KeyFigure("People", f"{best.people:,}", f"today {today.people:,}"),
             KeyFigure("Wages", say(best.wages), f"today {say(today.wages)}"),
-            KeyFigure("Expected cost", say(best.cost), f"today {say(today.cost)}"),
+            KeyFigure(f"Expected {staffing.measure}", with_best, f"today {with_today}"),
             KeyFigure("Late orders", _late(best), f"today {_late(today)}"),
         ],
         [
@@ -44,7 +47,10 @@ def recommendation(staffing: Staffing) -> str:
     best, say = staffing.recommended, sayer(staffing.plant)
     people, effect = wording.count(best.people, "person", "people"), best.outcome.effect
     if best is staffing.today:
-        return f"Keep today's crew of {people}: no other that was tried is clearly better."
+        why = "no other that was tried is clearly cheaper in wages and cost together"
+        if not staffing.in_money:
+            why = f"each cheaper one that was tried clearly raises the {staffing.measure}"
+        return f"Keep today's crew of {people}: {why}."
     opening = f"Recommended: {people}, which is {best.name}."
     if not staffing.in_money:
         return f"{opening} That {phrase(staffing.plant, effect)}."

@@ -29,18 +29,18 @@ def whatif_page(study: Study) -> Page:
     if others:
         caption = "Each scenario against the plant as it is. A hollow mark may be luck."
         overview.insert(0, Chart(effects_chart(study), caption))
-    say, today = sayer(study.plant), base.kept.best
+    measure, today = _measure(study), base.kept.best
+    say, late = (
+        sayer(study.plant, measure),
+        f"{today.late_orders.mean:,.1f} of {len(today.orders):,}",
+    )
     return Page(
         f"What if: {study.plant.name}",
         _headline(study),
         [
-            KeyFigure("Today's plan", say(today.cost.mean), "expected cost, with no change"),
-            KeyFigure("Replanned", say(base.replanned.best.cost.mean), "with no change"),
-            KeyFigure(
-                "Late orders",
-                f"{today.late_orders.mean:,.1f} of {len(today.orders):,}",
-                "expected of today's plan",
-            ),
+            KeyFigure("Today's plan", say(base.kept.mean(measure)), f"{measure}, with no change"),
+            KeyFigure("Replanned", say(base.replanned.mean(measure)), f"{measure}, with no change"),
+            KeyFigure("Late orders", late, "expected of today's plan"),
         ],
         [
             Section("The scenarios compared", overview),
@@ -56,10 +56,11 @@ def _headline(study: Study) -> str:
     if len(others) == 1:
         return f"{others[0].name}: {verdict(study, others[0])}"
     parts = []
-    for found, label in (("worse", "Clearly worse"), ("better", "Clearly better")):
+    for found, moves in (("worse", "rises"), ("better", "falls")):
         if names := [outcome.name for outcome in others if outcome.effect.verdict == found]:
-            parts.append(f"{label}, even replanned: " if found == "worse" else f"{label}: ")
-            parts[-1] += "; ".join(names) + "."
+            parts.append(
+                f"Replanned, the {_measure(study)} clearly {moves} with: {'; '.join(names)}."
+            )
     return " ".join(parts) or "Once replanned, no scenario has a clear effect."
 
 
@@ -112,7 +113,7 @@ def effects_chart(study: Study) -> go.Figure:
         height=_ROW_HEIGHT * len(others) + 110,
         showlegend=True,
         shapes=[nothing | {"line": {"color": theme.INK, "width": 1}}],
-        xaxis=theme.titled(f"Change in {measure}{unit}: worse is to the right"),
+        xaxis=theme.titled(f"Change in {measure}{unit}"),
         yaxis=theme.rows_axis(outcome.name for outcome in others),
     )
 
@@ -157,7 +158,7 @@ def scenario_blocks(study: Study, outcome: Outcome) -> list[Block]:
         "cost": (f"Cost{unit}", wording.number),
         "profit": (f"Profit before wages{unit}", wording.number),
         "wages": (f"Wages{unit}", wording.number),
-        "late_orders": ("Late orders", lambda orders: wording.number(round(orders, 1))),
+        "late_orders": ("Late orders", lambda orders: f"{orders:,.1f}".replace("-", "−")),
         "makespan": ("Makespan", wording.duration),
     }
     effects = outcome.kept_effect, outcome.effect

@@ -57,13 +57,17 @@ class Plans:
         return float(means.var(ddof=1)) * (_variance_of_least(len(means)) if decides else 1)
 
 
+def paid_until(today: Forecast) -> int:
+    return round(today.makespan.p90)
+
+
+def merit(forecast: Forecast) -> tuple[float, ...]:
+    """What the plant minimises, and then what settles a tie."""
+    aims = round(forecast.cost.mean, _DIGITS), forecast.makespan.mean
+    return aims if forecast.plant.objective == "cost" else aims[::-1]
+
+
 def best_of(forecasts: Sequence[Forecast]) -> Forecast:
-    """By the plant's objective. The first wins a tie."""
-
-    def merit(one: Forecast) -> tuple[float, ...]:
-        aims = round(one.cost.mean, _DIGITS), one.makespan.mean
-        return aims if one.plant.objective == "cost" else aims[::-1]
-
     return min(forecasts, key=merit)
 
 
@@ -83,11 +87,18 @@ class Difference:
     def is_clear(self) -> bool:
         return self.low > 0 or self.high < 0
 
-    def allowing_for(self, same_plan: "Difference") -> "Difference":
-        """Widened to reach what the change does to one and the same plan, if that is less."""
+    def within(self, others: Sequence["Difference"]) -> "Difference":
+        """Narrowed to the span of the others, as far as the futures' own margin lets it be."""
+        by_futures = math.sqrt(max(0.0, (self.high - self.mean) ** 2 - self.search_noise**2))
+        low = min(self.mean - by_futures, *(other.low for other in others))
+        high = max(self.mean + by_futures, *(other.high for other in others))
+        return replace(self, low=max(self.low, low), high=min(self.high, high))
+
+    def allowing_for(self, other: "Difference") -> "Difference":
+        """Widened to reach another measure of the same effect, if that finds less of it."""
         if self.mean > 0:
-            return replace(self, low=min(self.low, same_plan.low))
-        return replace(self, high=max(self.high, same_plan.high))
+            return replace(self, low=min(self.low, other.low))
+        return replace(self, high=max(self.high, other.high))
 
     def to_json(self, unit: float = 1) -> dict[str, Any]:
         figures = {name: value / unit for name, value in vars(self).items()}

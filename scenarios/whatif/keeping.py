@@ -1,7 +1,9 @@
 """Today's plan on a plant that has changed."""
 
-from twin.engine.following import follow
+from twin.engine.bookings import bookings, services_in
+from twin.engine.following import follow, untimed_plan
 from twin.engine.futures import calm_future
+from twin.engine.model import Model
 from twin.engine.recording import recorded
 from twin.plant import Plant
 from twin.schedule import Schedule, Stretch
@@ -22,6 +24,14 @@ def carried_over(plant: Plant, schedule: Schedule) -> Schedule:
 
 def _job(stretch: Stretch) -> object:
     return stretch.key if stretch.is_production else (stretch.machine, stretch.task)
+
+
+def closed_up(plant: Plant, schedule: Schedule) -> Schedule:
+    """The schedule's order of work, without the gaps that another plant's troubles left in it."""
+    model = Model(plant, services_in(schedule))
+    plan = untimed_plan(model, bookings(model, schedule))
+    plan.slots["setup_from"] = plan.slots["run_from"] = 0
+    return recorded(model, plan, calm_future(model))
 
 
 def on_paper(plant: Plant, schedule: Schedule) -> Schedule:

@@ -10,11 +10,11 @@ import numpy as np
 from scipy.stats import binom
 
 from scenarios.whatif.builders import rush_order
-from scenarios.whatif.effects import Effect, Plans, best_of, effect
+from scenarios.whatif.effects import Effect, Plans, best_of, effect, paid_until
 from scenarios.whatif.scenario import Variant
 from scenarios.whatif.searching import USUAL, Bench, Effort, OnProgress, bench_for
 from scenarios.whatif.slotting import slotted
-from scenarios.whatif.study import heading, paid_until
+from scenarios.whatif.study import heading
 from twin.clock import MINUTE
 from twin.jit import Array
 from twin.plant import Order, Plant

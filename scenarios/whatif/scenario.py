@@ -83,7 +83,8 @@ class Scenario:
         return self.variant(plant).plant
 
     def variant(self, plant: Plant) -> Variant:
-        draft, problems = Draft(to_cells(plant), plant.clock), []
+        draft = Draft(to_cells(plant), plant.clock)
+        problems: list[Problem] = []
         for table, entry in self._entries():
             try:
                 if table in KINDS:

@@ -12,7 +12,7 @@ from functools import partial
 from typing import NamedTuple
 
 from optimizers import Stop, solve
-from scenarios.whatif.keeping import carried_over
+from scenarios.whatif.keeping import carried_over, closed_up, on_paper
 from scenarios.whatif.scenario import Variant
 from twin.checks.feasibility import require_feasible
 from twin.plant import Plant
@@ -83,8 +83,18 @@ def tried(plant: Plant, schedule: Schedule, effort: Effort, workers: int = 1) ->
     )
 
 
-def kept(plant: Plant, schedule: Schedule, effort: Effort) -> Forecast:
+def kept_on(plant: Plant, schedule: Schedule, effort: Effort) -> Forecast:
     return tried(plant, carried_over(plant, schedule), effort)
+
+
+def borrowed(plant: Plant, schedule: Schedule, effort: Effort) -> Forecast:
+    """Another plant's plan, timed afresh for this one."""
+    return tried(plant, on_paper(plant, carried_over(plant, schedule)), effort)
+
+
+def hastened(plant: Plant, schedule: Schedule, effort: Effort) -> Forecast:
+    """Another plant's plan, with all work as early as this one allows."""
+    return tried(plant, closed_up(plant, schedule), effort)
 
 
 def searched(
@@ -133,9 +143,6 @@ class Bench:
     ) -> list[Job]:
         numbers = range(1, self.effort.searches + 1)
         return [partial(searched, variant, start, self.effort, n, tried_on) for n in numbers]
-
-    def trial(self, plant: Plant, schedule: Schedule) -> Job:
-        return partial(kept, plant, schedule, self.effort)
 
     def run_groups(self, stage: str, groups: Sequence[Sequence[Job]]) -> list[list[Forecast]]:
         results = iter(self.run(stage, [job for group in groups for job in group]))

@@ -13,10 +13,10 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from scenarios.whatif.crews import Crew, Crews, Team
-from scenarios.whatif.effects import Measure, Plans
+from scenarios.whatif.effects import Measure, Plans, paid_until
 from scenarios.whatif.scenario import Variant
 from scenarios.whatif.searching import USUAL, Bench, Effort, OnProgress, bench_for, searched
-from scenarios.whatif.study import Outcome, compared, heading, paid_until
+from scenarios.whatif.study import Outcome, compared, heading
 from twin.clock import MINUTE
 from twin.plant import Plant
 from twin.problems import InputError, Problem

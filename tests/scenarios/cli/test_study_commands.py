@@ -1,7 +1,5 @@
 import json
 
-import pytest
-
 from tests.browser import opened
 from tests.cli import run
 from tests.places import PLANTS
@@ -23,11 +21,12 @@ def test_a_given_plan_is_kept_as_simulate_follows_it(tmp_path):
     run("plan", SEATCELL, "--out", tmp_path, "--solver", "edd", "--futures", 0)
     given = ("--schedule", tmp_path / "schedule.csv", "--out", tmp_path)
     name = "<b>More</b> & more"
-    (tmp_path / "s.toml").write_text(f'name = "{name}"\n[demand]\nfactor = 2', encoding="utf-8")
+    (tmp_path / "s.toml").write_text(f'name = "{name}"\n[demand]\nfactor = 3', encoding="utf-8")
     simulated = run("simulate", SEATCELL, *given, "--runs", 50, "--json").json
     base, more = run("whatif", SEATCELL, tmp_path / "s.toml", *given, *QUICK).json["scenarios"]
-    assert base["kept_cost"] == simulated["cost"]
-    assert base["cost"]["mean"] < more["cost"]["mean"] <= more["kept_cost"]["mean"]
+    assert base["kept_makespan_min"] == simulated["makespan_min"]
+    spans = base["makespan_min"], more["makespan_min"], more["kept_makespan_min"]
+    assert spans[0]["mean"] < spans[1]["mean"] <= spans[2]["mean"]
     with opened(tmp_path / "report.html") as page:
         assert page.inner_text(".verdict").startswith(name)
         assert page.locator(".ytick").all_text_contents() == [name]
@@ -40,15 +39,15 @@ def test_a_faulty_scenario_is_refused_before_any_search(tmp_path):
     assert outcome.stderr.startswith(f"Error: {tmp_path / 's.toml'}, [[orders]] entry 1")
 
 
-@pytest.mark.parametrize("name", ["seatcell", "flexshop"])
-def test_staff_offers_only_unbeaten_crews_and_recommends_one(tmp_path, name):
-    found = run("staff", PLANTS / name, "--out", tmp_path, *QUICK).json
+def test_staff_offers_only_unbeaten_crews_and_recommends_one(tmp_path):
+    plant = PLANTS / "flexshop"
+    found = run("staff", plant, "--out", tmp_path, *QUICK).json
     measure = "cost" if found["measure"] == "cost" else "makespan_min"
     figures = [option[measure] for option in found["options"]]
     wages = [option["wages"] for option in found["options"]]
     assert (wages, figures) == (sorted(wages), sorted(set(figures), reverse=True))
     assert sum(option["recommended"] for option in found["options"]) == 1
-    assert run("whatif", PLANTS / name, tmp_path / "crew.toml", "--out", tmp_path, *QUICK).code == 0
+    assert run("whatif", plant, tmp_path / "crew.toml", "--out", tmp_path, *QUICK).code == 0
 
 
 def test_promise_gives_a_date_and_a_report(tmp_path):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import lognorm
 
-from optimizers import Stop
+from optimizers import Stop, solve
 from scenarios.whatif import builders
 from scenarios.whatif.effects import Plans, difference
 from scenarios.whatif.promising import promise
@@ -83,6 +83,29 @@ def test_a_change_that_touches_no_other_work_has_no_effect_however_the_searches_
     )
     assert outcome.kept_effect.verdict == outcome.effect.verdict == "same"
     assert outcome.effect.orders == ()
+
+
+def test_a_lucky_search_helps_the_unchanged_plant_too(monkeypatch):
+    routes = {"p": [step("cut", way("saw", 60))], "q": [step("x", way("other", 60))]}
+    orders = [order("long", "p", 4, 9, 10), order("short", "p", 1, 1, 10), order("C", "q", 1, 1, 3)]
+    shop = plant(routes, orders)
+    poor = solve(plant(routes, [order("long", "p", 4, 0, 10), *orders[1:]]), "edd").schedule
+
+    def luck(plant, **options):
+        return (
+            SimpleNamespace(schedule=poor, interrupted=False)
+            if plant == shop
+            else solve(plant, **options)
+        )
+
+    monkeypatch.setattr("scenarios.whatif.searching.solve", luck)
+    down = builders.machine_down("other", moment(shop, 0), moment(shop, 2))
+    base, outcome = whatif(shop, [down], schedule=poor, effort=QUICK).outcomes
+    # Only the scenario's searches put the short order first, which saves 4 h × 10. The outage
+    # itself makes C 2 h late, at 3 an hour.
+    assert [search.cost.mean for search in base.replanned.searches] == pytest.approx([40, 40])
+    assert (outcome.effect.verdict, outcome.effect.cost.mean) == ("worse", pytest.approx(6))
+    assert [order.order for order in outcome.effect.orders] == ["C"]
 
 
 def test_the_interval_covers_the_luck_of_the_best_of_four_searches():
