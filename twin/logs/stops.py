@@ -39,6 +39,7 @@ HEADERS = [*ROLES, *(name for names in ROLES.values() for name in names)]
 
 # A stop that nobody closed would swallow all that follow it.
 LONGEST_DAYS = 30
+LONGEST_BELIEVED_DAYS = 365  # beyond it, the year was mistyped
 SWALLOWED = 5  # clock hours with a new row, inside a stop of over a day
 
 
@@ -55,6 +56,7 @@ class StopRules:
     merge_gap_min: float = 0.0  # stops no further apart than this are one
     since: str = ""  # when the log begins and ends; blank: with its rows
     until: str = ""
+    believe_ends: bool = False  # whether a stop that has an end never looks left open
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,12 +184,14 @@ def _refuse_left_open(
     def refuse(chosen: Mask, reason: str) -> None:
         account.settle(rows[chosen], "refused", f"{reason}; --longest-days sets what is believed")
 
-    days = LONGEST_DAYS if rules.longest_days is None else rules.longest_days
+    usual = LONGEST_BELIEVED_DAYS if rules.believe_ends else LONGEST_DAYS
+    days = usual if rules.longest_days is None else rules.longest_days
     refuse(ends - starts > days * DAY, f"it lasts over {days:g} days")
     if rules.longest_days is None:
         refuse(
             is_open & (starts[-1] > starts + DAY), "it has no end, yet its machine has later rows"
         )
+    if rules.longest_days is None and not rules.believe_ends:
         hours = np.unique(starts // HOUR)
         later = np.searchsorted(hours, ends // HOUR) - np.searchsorted(hours, starts // HOUR) - 1
         swallows = (ends - starts > DAY) & (later >= SWALLOWED)
