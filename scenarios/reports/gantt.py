@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, partial
 from itertools import groupby
 from typing import Any, Literal, NamedTuple
@@ -13,7 +14,7 @@ from scenarios.reports.theme import Trace, plain
 from scenarios.reports.timeline import TimeAxis
 from twin.calendars import Calendars, without
 from twin.clock import DAY, HOUR
-from twin.plant import Plant, Span
+from twin.plant import Outage, Plant, Span
 from twin.schedule import Schedule, Stretch
 
 Rows = Literal["machine", "person"]
@@ -95,6 +96,20 @@ def gantt(
         updatemenus=[_buttons(axis, views)] if len(views) > 1 else [],
         meta={"faded": _FADED},
     )
+
+
+def stops_gantt(
+    plant: Plant, happened: Schedule, planned: Schedule, stops: Sequence[Outage], since: int = 0
+) -> go.Figure:
+    """What happened under what was planned, with its stops. It opens on the week `since`."""
+    since = max(0, min(since, happened.makespan - _WEEK))
+    window = (since, since + _WEEK) if since else None
+    figure = gantt(plant, happened, against=planned, window=window)
+    stopped = _Drawing(replace(plant, outages=tuple(stops)), "machine", dense=False, twofold=True)
+    look = {"name": "Logged stop", "marker": {"color": theme.INK}}
+    under = [trace | look for trace in stopped.outages((0, happened.makespan))]
+    drawn = figure.to_dict()
+    return go.Figure([*under, *drawn["data"]], drawn["layout"], _validate=False)
 
 
 def _room_for(names: Sequence[str]) -> int:

@@ -61,7 +61,7 @@ def duration(seconds: float) -> str:
 
 def hours(seconds: float) -> str:
     """As `duration`, but never in days: for working time, whose days are not 24 hours long."""
-    return duration(seconds) if seconds < DAY else f"{seconds / HOUR:,.0f} h"
+    return duration(seconds) if abs(seconds) < DAY else f"{number(round(seconds / HOUR))} h"
 
 
 def minutes(seconds: float) -> str:
