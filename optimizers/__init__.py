@@ -1,6 +1,8 @@
 """Plant in, schedule out."""
 
+from optimizers.moved import Move
+from optimizers.replanning import Pin, replan
 from optimizers.search import Best, Stop
 from optimizers.solving import Result, solve
 
-__all__ = ["Best", "Result", "Stop", "solve"]
+__all__ = ["Best", "Move", "Pin", "Result", "Stop", "replan", "solve"]

@@ -13,7 +13,7 @@ from twin.jit import Array
 
 def cost_bound(case: Case) -> float:
     """Each order's lateness if it had the shop to itself, and one setup for each tooling."""
-    shop, (_, ends) = case.shop, _earliest(case)
+    shop, (_, ends) = case.shop, earliest(case)
     finishes = np.zeros(len(shop.orders))
     np.maximum.at(finishes, shop.jobs["order"][: len(ends)], ends)
     orders = (case.model.plant.orders[name] for name in case.model.orders)
@@ -26,7 +26,7 @@ def makespan_bound(case: Case) -> int:
     shop, count = case.shop, len(case.model.operations)
     if not count:
         return 0
-    starts, ends = _earliest(case)
+    starts, ends = earliest(case)
     ways = shop.ways[shop.ways["job"] < count]
     first_ways = shop.jobs["ways_from"][:count]
     opens, closes = (np.full(len(shop.machines), np.inf) for _ in range(2))
@@ -51,7 +51,7 @@ def makespan_bound(case: Case) -> int:
     return bound
 
 
-def _earliest(case: Case) -> tuple[Array, Array]:
+def earliest(case: Case) -> tuple[Array, Array]:
     """When each operation could start and end with the shop to itself, and needing no setup."""
     shop, count = case.shop, len(case.model.operations)
     edges = [0, *shop.timeline.ends.tolist()]

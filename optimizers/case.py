@@ -1,7 +1,7 @@
 """What a solver is asked to solve, and the few things that every solver does with it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +13,12 @@ from twin.engine.futures import Future, calm_future
 from twin.engine.model import Model
 from twin.engine.plan import Plan, arrange, empty_plan
 from twin.engine.recording import unfinished
-from twin.engine.shop import Shop
+from twin.engine.shop import NONE, Shop, record
 from twin.engine.state import State, new_state
 from twin.jit import Array
 from twin.schedule import Schedule
+
+ANCHOR = record(machine=np.int32, previous=np.int32)  # the machine is NONE for new work
 
 
 class Played(NamedTuple):
@@ -53,13 +55,31 @@ class Staffed:
 
 
 @dataclass(frozen=True)
+class Change:
+    """What ties a new plan to the last: a price for each job that it gives another turn."""
+
+    price: float
+    anchors: Array  # for each job
+    frozen: Array  # for each job
+    starts: Array  # for each job: when its setup and its run were to begin
+
+    def count(self, plan: Plan) -> int:
+        slots, anchors = plan.slots, self.anchors
+        moved = (slots["machine"] != anchors["machine"]) | (
+            slots["previous"] != anchors["previous"]
+        )
+        return int(np.sum((anchors["machine"] != NONE) & (moved | (slots["way"] == NONE))))
+
+
+@dataclass(frozen=True)
 class Case:
-    """`future` is the one that plans are judged in: calm, or with times lengthened for risk."""
+    """`future` is the calm one, with any release that a policy or a pin has put off."""
 
     model: Model
     goal: Goal
     future: Future
     start: Plan | None = None  # the user's schedule, to improve on
+    change: Change | None = None
 
     @classmethod
     def of(cls, model: Model) -> "Case":
@@ -69,12 +89,16 @@ class Case:
     def shop(self) -> Shop:
         return self.model.shop
 
-    def calm(self) -> "Case":
-        return replace(self, future=calm_future(self.model))
-
     def play(self, plan: Plan) -> Played:
         state = new_state(self.shop)
-        return Played(plan, state, decode(self.shop, plan, self.future, state, self.goal))
+        value = decode(self.shop, plan, self.future, state, self.goal)
+        return Played(plan, state, value + self.price_of_change(plan))
+
+    def but_for_overdue(self, played: Played) -> float:
+        return played.value - self.goal.per_overdue_second * played.overdue
+
+    def price_of_change(self, plan: Plan) -> float:
+        return self.change.price * self.change.count(plan) if self.change else 0.0
 
     def arranged(self, order: Array, ways: Array) -> Plan:
         """The plan for jobs in an order that keeps every route. Begun work is put first."""

@@ -68,7 +68,7 @@ def on_time(case: Case, plan: Plan) -> Played:
     if not given.state.totals[0]["overdue"]:
         return given
     jobs = case.shop.jobs
-    tasks = np.flatnonzero(jobs["kind"] == TASK)
+    tasks = np.flatnonzero((jobs["kind"] == TASK) & (plan.slots["way"] != NONE))
     tasks = tasks[np.argsort(jobs["latest"][tasks], kind="stable")]
     soonest = _alone(case, tasks).times
     for count, task in enumerate(tasks.tolist(), start=1):

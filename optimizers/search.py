@@ -34,11 +34,16 @@ class Stop:
 
 
 class Best(NamedTuple):
-    """The best plan so far: a point on the convergence curve. The makespan is in seconds."""
+    """The best plan so far: a point on the convergence curve. The makespan is in seconds.
+
+    Both figures are on paper. A search against futures goes by `expected`, what its own futures
+    make of the plant's objective, and so may come to prefer a plan that is worse on paper.
+    """
 
     seconds: float
     cost: float
     makespan: int
+    expected: float | None = None
 
 
 class Search:
@@ -87,11 +92,14 @@ class Search:
         """Note a plan, from any thread. One that is no better than the best so far is ignored."""
         order = -1 if by_makespan else 1
         with self._lock:
-            if self.curve and self.curve[-1][1:][::order] <= (cost, makespan)[::order]:
-                return
-            self.curve.append(Best(self.seconds, cost, makespan))
-            if self._on_progress:
-                self._on_progress(self.curve[-1])
+            if not self.curve or (cost, makespan)[::order] < self.curve[-1][1:3][::order]:
+                self.preferred(cost, makespan)
+
+    def preferred(self, cost: float, makespan: int, expected: float | None = None) -> None:
+        """Note a plan that is now the best, whatever it is on paper."""
+        self.curve.append(Best(self.seconds, cost, makespan, expected))
+        if self._on_progress:
+            self._on_progress(self.curve[-1])
 
     def side_by_side(self, work: Callable[[_T], _R], items: Iterable[_T]) -> list[_R]:
         """Do the work for each item on the workers' threads, and give the results in order."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from optimizers import graph
 from optimizers.auto import auto
-from optimizers.case import Case, Staffed
+from optimizers.case import Case, Played, Staffed
 from optimizers.graph import JobShop, Sequencing
 from optimizers.papers.ant_colony import ant_colony
 from optimizers.papers.genetic import genetic
@@ -19,6 +19,8 @@ from optimizers.papers.lanes import on_lanes
 from optimizers.papers.neuro_tabu import neuro_tabu
 from optimizers.papers.tabu import tabu
 from optimizers.papers.two_stage import in_two_stages
+from optimizers.risk.planner import robust
+from optimizers.risk.trials import Trials
 from optimizers.search import Search
 from twin.engine.dispatching import RuleName
 from twin.engine.plan import Plan
@@ -37,6 +39,7 @@ class Solver:
     anywhere: Callable[..., Plan | Staffed]
     on_job_shops: Callable[..., Sequencing] | None = None
     with_alternatives: bool = True  # whether the faster form also takes flexible job shops
+    against_futures: Callable[[Case, Search, Trials], Played] | None = None
 
     def run(
         self, case: Case, job_shop: JobShop | None, search: Search, parameters: Parameters
@@ -61,7 +64,7 @@ def _by_rule(name: RuleName, case: Case, _: Search) -> Plan:
 
 
 SOLVERS = {
-    "auto": Solver(auto, graph.memetic),
+    "auto": Solver(auto, graph.memetic, against_futures=robust),
     "insa": Solver(on_lanes(insa, 1), graph.insa),
     "tabu": Solver(on_lanes(tabu), graph.tabu),
     "neuro-tabu": Solver(on_lanes(neuro_tabu), graph.neuro_tabu, with_alternatives=False),

@@ -4,7 +4,7 @@ Moments are whole seconds from the plan's start and lengths are whole seconds, u
 otherwise. Blanks are already filled in: the readers in `twin.files` apply the tables' defaults.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
@@ -210,6 +210,12 @@ class Plant:
     @property
     def has_risks(self) -> bool:
         """Whether any future can differ from the plan."""
-        steps = (step for order in self.orders.values() for step in self.routes[order.product])
-        varies = any(step.variation or (step.wait and step.wait_variation) for step in steps)
-        return varies or bool(self.reliability)
+        varies = any(step.variation for step in self._ordered_steps())
+        return varies or self.waits_vary or bool(self.reliability)
+
+    @property
+    def waits_vary(self) -> bool:
+        return any(step.wait and step.wait_variation for step in self._ordered_steps())
+
+    def _ordered_steps(self) -> Iterator[Step]:
+        return (step for order in self.orders.values() for step in self.routes[order.product])

@@ -7,6 +7,7 @@ import numpy as np
 
 from optimizers.annealing import moves
 from optimizers.annealing.chain import Chain, Round
+from optimizers.annealing.delays import no_risks
 from optimizers.annealing.listing import merged, turns_of, ways_of
 from optimizers.annealing.seating import Seating
 from optimizers.annealing.terms import Terms
@@ -22,7 +23,10 @@ _PLACEMENTS_PER_ROUND, _FEWEST_MOVES, _MOST_MOVES = 400_000, 500, 4000
 
 # The first temperature, as a share of the harm that a typical bad move does, and its fall.
 _HOT, _COOLING = 0.3, 6.0
+_SAMPLED_MOVES = 1500
 
+# An hour overdue, in first temperatures: a barrier, but one that can be crossed.
+_OVERDUE_HOUR = 50
 _SEAT_WEIGHT = 0.3
 
 _MIX = {
@@ -44,40 +48,38 @@ class Annealer:
     def __init__(
         self, case: Case, search: Search, seats: Seating, terms: Terms, start: Played
     ) -> None:
-        self._case, self._search = case, search
-        self._fixed = len(case.model.leading)
-        self._kinds = _useful_kinds(case)
+        self._case, self._search, self._kinds = case, search, _useful_kinds(case)
         self._rounds = self.moves = 0
+        fixed, order = fixed_jobs(case), start.order
+        self._fixed = int(fixed.sum())
+        order = order[np.argsort(~fixed[order], kind="stable")]
+        starts = start.state.times["run_start"]
+        self.turns = turns_of(order, start.plan.slots["way"], starts, self._fixed)
+        self.best_of_round = self.turns
         if terms.by_makespan:
             terms = terms._replace(per_seat_second=_SEAT_WEIGHT / max(1, seats.seats))
-        order = start.order
-        order = np.concatenate(
-            [list(case.model.leading), order[~np.isin(order, list(case.model.leading))]]
-        )
-        starts = start.state.times["run_start"]
-        self.turns = turns_of(order.astype(np.int32), start.plan.slots["way"], starts, self._fixed)
-        self.chains = [
-            Chain(case.model, seats, terms, len(order), generator(search.seed, "chain", lane))
+        self._chains = [
+            Chain(case.shop, seats, terms, fixed, len(order), generator(search.seed, "chain", lane))
             for lane in range(search.lanes)
         ]
-        self.chain = self.chains[0]  # also values plans between rounds
-        self.heat = self._typical_harm() * _HOT
-        for chain in self.chains:  # an hour overdue is a barrier, but one that can be crossed
-            chain.terms = terms._replace(per_overdue_second=self.heat * 50 / HOUR)
-        self.best_of_round = self.turns
+        self.chain = self._chains[0]  # also values plans between rounds
+        self._heat = _HOT * self._typical_harm(terms._replace(risks=no_risks(), per_change=0.0))
+        for chain in self._chains:
+            chain.terms = terms._replace(per_overdue_second=self._heat * _OVERDUE_HOUR / HOUR)
 
-    def cool(self, until: float, hot: float = 1.0, cold: float = 1 / _COOLING) -> Iterator[float]:
+    def cool(self, until: float, warmth: float = 1.0) -> Iterator[float]:
         """Anneal until that share of the budget is spent. Yields its own share after each round."""
-        since = spent = self._search.spent(self.moves)
-        while spent < until:
-            self._round(self.heat * hot * (cold / hot) ** ((spent - since) / (until - since)))
-            spent = self._search.spent(self.moves)
-            yield min(1.0, (spent - since) / (until - since))
+        since = self._search.spent(self.moves)
+        share = 0.0 if since < until else 1.0
+        while share < 1:
+            self._round(self._heat * warmth / _COOLING**share)
+            share = min(1.0, (self._search.spent(self.moves) - since) / (until - since))
+            yield share
 
-    def _typical_harm(self) -> float:
-        first = min(len(self.turns) // 3, _WHOLE) if len(self.turns) > _WHOLE else 0
-        stint = self._stint(first, 0.0)
-        self.chain.anneal(self.turns, stint._replace(moves=2 * _FEWEST_MOVES))
+    def _typical_harm(self, terms: Terms) -> float:
+        self.chain.terms = terms
+        first = len(self.turns) // 3 if len(self.turns) > _WHOLE else 0
+        self.chain.anneal(self.turns, self._stint(first, 0.0)._replace(moves=_SAMPLED_MOVES))
         rises = self.chain.rises[self.chain.rises > 0]
         return float(np.median(rises)) if len(rises) else 1.0
 
@@ -97,17 +99,17 @@ class Annealer:
             fewest = min(fewest, self._search.stop.iterations - self.moves)
         work = [
             partial(chain.anneal, self.turns, stint._replace(moves=fewest))
-            for chain, stint in zip(self.chains, stints, strict=True)
+            for chain, stint in zip(self._chains, stints, strict=True)
         ]
         self._search.side_by_side(lambda anneal: anneal(), work)
         self._rounds, self.moves = self._rounds + 1, self.moves + fewest
-        bests = [chain.best.copy() for chain in self.chains]
-        self._settle(self._pooled([chain.turns.copy() for chain in self.chains]), temperature)
+        bests = [chain.best.copy() for chain in self._chains]
+        self._settle(self._pooled([chain.turns.copy() for chain in self._chains]), temperature)
         self.best_of_round = min([self.turns, *bests], key=self.chain.value)
 
     def _window_starts(self) -> list[int]:
         """Windows sweep from the start to the end, evenly spaced."""
-        count, lanes = len(self.turns), len(self.chains)
+        count, lanes = len(self.turns), len(self._chains)
         if count <= _WHOLE:
             return [0] * lanes
         sweep, lead = self._rounds * _WINDOW // _ROUNDS_PER_WINDOW, _WINDOW // 2
@@ -136,6 +138,13 @@ class Annealer:
         self.turns = turns_of(by_start, ways, starts, self._fixed)
         if self.chain.value(self.turns) > value + temperature:
             self.turns = turns_of(order, ways, starts, self._fixed)
+
+
+def fixed_jobs(case: Case) -> Array:
+    """For each job, whether it stays at the front: it is frozen, or begun with its lot at hand."""
+    jobs = case.shop.jobs
+    fixed = (jobs["begun"] == 1) & (jobs["before_from"] == jobs["before_to"])
+    return fixed | case.change.frozen if case.change else fixed
 
 
 def _useful_kinds(case: Case) -> Array:

@@ -19,7 +19,6 @@ from optimizers.annealing.seating import Seating
 from optimizers.annealing.sketch import Sketch, draw, erase_drawing, keep_drawing, new_sketch
 from optimizers.annealing.terms import Terms
 from twin.engine.chance import below, uniform
-from twin.engine.model import Model
 from twin.engine.plan import Plan, arrange, copy_of
 from twin.engine.shop import NONE, Shop
 from twin.engine.state import copy
@@ -41,12 +40,12 @@ class Round(NamedTuple):
 
 class Chain:
     def __init__(
-        self, model: Model, seating: Seating, terms: Terms, turns: int, rng: Array
+        self, shop: Shop, seating: Seating, terms: Terms, fixed: Array, turns: int, rng: Array
     ) -> None:
         self.terms = terms
-        self._shop, self._seating, self._rng = model.shop, seating, rng
-        self._draft, self._listing = new_draft(model), new_listing(model.shop, turns)
-        self._sketch = new_sketch(model.shop, seating, terms, turns)
+        self._shop, self._seating, self._rng = shop, seating, rng
+        self._draft, self._listing = new_draft(shop, fixed), new_listing(shop, turns)
+        self._sketch = new_sketch(shop, seating, terms, turns)
         self.best = self._listing.turns.copy()  # of the last round
         self.rises = np.zeros(1024)  # the harm done by the first harmful moves of the last round
 
@@ -58,10 +57,6 @@ class Chain:
     def times(self) -> Array:
         """Those of the turns that were valued last."""
         return self._draft.state.times
-
-    @property
-    def order_finishes(self) -> Array:
-        return self._draft.state.orders["finish"]
 
     def value(self, turns: Array) -> float:
         return self.anneal(turns, Round(0, 0, len(turns), 0, 0.0, np.zeros(1, np.int64)))

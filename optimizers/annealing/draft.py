@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from twin.clock import NEVER
-from twin.engine.model import Model
 from twin.engine.plan import Plan, empty_plan, following, insert, remove
 from twin.engine.shop import NONE, Shop, record
 from twin.engine.state import State, new_state
@@ -33,18 +32,15 @@ class Draft(NamedTuple):
     plan: Plan
     state: State  # how the plan went a short while ago, to guide the moves
     moments: Array  # about when each job runs
-    fixed: Array  # begun work and what it waits for, which stay at the front
+    fixed: Array  # for each job, whether it stays at the front
     edits: Array
     tally: Array
 
 
-def new_draft(model: Model) -> Draft:
-    jobs = len(model.shop.jobs)
-    fixed = np.zeros(jobs, np.bool_)
-    fixed[list(model.leading)] = True
+def new_draft(shop: Shop, fixed: Array) -> Draft:
     journal = np.zeros(_MOST_EDITS, _EDIT), np.zeros(1, _TALLY)
-    moments = np.zeros(jobs, np.int32)
-    return Draft(empty_plan(model.shop), new_state(model.shop), moments, fixed, *journal)
+    moments = np.zeros(len(shop.jobs), np.int32)
+    return Draft(empty_plan(shop), new_state(shop), moments, fixed, *journal)
 
 
 @inline

@@ -17,14 +17,16 @@ from optimizers.annealing.delays import (
     mean_lateness,
     new_delays,
     raise_to,
+    row_of,
     slip,
 )
 from optimizers.annealing.listing import Listing
 from optimizers.annealing.seating import Seating, seat
-from optimizers.annealing.terms import Terms, expected_lateness
+from optimizers.annealing.terms import Terms, expected_lateness, out_of_turn
+from optimizers.annealing.working_time import worked_by
 from twin.engine.shop import NONE, OPERATION, SERVICE, Shop, record, retooling
 from twin.engine.state import State, copy
-from twin.jit import Array, Record, inline, kernel
+from twin.jit import Array, inline, kernel
 
 _MARK = record(
     side=np.int64,  # which of its two fronts is the accepted one; a trial writes the other
@@ -57,6 +59,7 @@ def new_sketch(shop: Shop, seating: Seating, terms: Terms, turns: int) -> Sketch
     machines = _PER_MACHINE * len(shop.machines)
     fronts = np.zeros(((turns >> stride) + 2, 2, 1 + machines + seating.seats), np.int64)
     fronts[0, :, _TOOLING : 1 + machines : _PER_MACHINE] = shop.machines["tooled_for"]
+    fronts[0, :, _FREE_AT : 1 + machines : _PER_MACHINE] = terms.free_from
     fronts[0, :, _LAST_JOB : 1 + machines : _PER_MACHINE] = NONE
     handed_on, marks = np.zeros(len(shop.jobs), np.int64), np.zeros(len(fronts), _MARK)
     details = (
@@ -102,8 +105,11 @@ def draw(
             value += _place(shop, seating, terms, listing, sketch, state, turn, detailed)
     if detailed:
         state.totals[0].makespan = front[0]
+    makespan = float(front[0])
+    if terms.by_makespan and len(terms.risks.chances):
+        makespan += _mean_overrun(shop, seating, terms, sketch)
     seats = front[len(front) - seating.seats :]
-    return float(value + terms.per_second * front[0] + terms.per_seat_second * seats.sum())
+    return float(value + terms.per_second * makespan + terms.per_seat_second * seats.sum())
 
 
 @inline
@@ -122,21 +128,14 @@ def _place(
     job, way, needs = shop.jobs[turn.job], shop.ways[turn.way], seating.of_way[turn.way]
     machine, seats = _PER_MACHINE * way.machine, front[len(front) - seating.seats :]
     ready = max(front[machine + _FREE_AT], job.opens)
+    setup = ready, ready, NONE, NONE
     if job.kind == SERVICE and front[machine + _AGE] == SERVICED:
         # Straight after another it is left out, which lets moves switch services off and on.
         if detailed:
-            _note_details(
-                sketch,
-                state,
-                turn.job,
-                (ready, ready, NONE, NONE),
-                (ready, ready, NONE, NONE),
-                ready,
-            )
+            _note_details(sketch, state, turn.job, setup, setup, ready)
         sketch.delays.rows[turn.job] ^= 1
         return 0.0
     seconds, cost = retooling(shop, front[machine + _TOOLING], way)
-    setup = ready, ready, NONE, NONE
     if seconds:
         setup = seat(seating, seats, seating.needs[needs.setup], ready, seconds, NONE)
     ready = max(setup[1], job.release)
@@ -145,7 +144,7 @@ def _place(
     run = seat(seating, seats, seating.needs[needs.run], ready, terms.runs[turn.way], needs.habit)
     finish = run[1]
     if len(terms.risks.chances):
-        cost += _risk(shop, seating, terms, sketch, way, (seconds, run[0], finish))
+        cost += _risk(shop, seating, terms, sketch, turn.way, (seconds, run[0], finish))
     if detailed:
         _note_details(sketch, state, turn.job, setup, run, ready)
     front[machine + _FREE_AT], sketch.handed_on[turn.job] = finish, finish + job.wait
@@ -158,8 +157,10 @@ def _place(
             cost += _lateness(terms, sketch, job.order, order_finish)
             if detailed:
                 state.orders[job.order].finish = order_finish
-    overdue = max(0, finish - job.latest)
-    return float(terms.per_cost * cost + terms.per_overdue_second * overdue)
+    penalty = terms.per_overdue_second * max(0, finish - job.latest)
+    penalty += out_of_turn(terms, turn.job, way.machine, front[machine + _LAST_JOB])
+    front[machine + _LAST_JOB] = turn.job
+    return float(terms.per_cost * cost + penalty)
 
 
 @inline
@@ -168,15 +169,13 @@ def _risk(
     seating: Seating,
     terms: Terms,
     sketch: Sketch,
-    way: Record,
+    number: int,
     times: tuple[int, int, int],
 ) -> float:
     """Let a job wear its machine and slip, and give the cost of its service or its repairs."""
-    front, risks, kind = (
-        sketch.front[_PER_MACHINE * way.machine :],
-        terms.risks,
-        shop.jobs[way.job].kind,
-    )
+    way = shop.ways[number]
+    front, risks = sketch.front[_PER_MACHINE * way.machine :], terms.risks
+    kind = shop.jobs[way.job].kind
     failures = cost = 0.0
     if kind == SERVICE:
         front[_AGE], cost = SERVICED, shop.machines[way.machine].service_cost
@@ -185,8 +184,7 @@ def _risk(
         front[_AGE] += way.run
         failures = max(0.0, failures_by(risks, way.machine, front[_AGE]) - before)
         cost = failures * risks.strains[way.machine].price
-    slip(shop, seating.time, risks, sketch.delays, way, front[_LAST_JOB], times, failures)
-    front[_LAST_JOB] = way.job
+    slip(shop, seating.time, risks, sketch.delays, number, front[_LAST_JOB], times, failures)
     return cost
 
 
@@ -200,6 +198,18 @@ def _lateness(terms: Terms, sketch: Sketch, order: int, finish: int) -> float:
     for index in range(promise.last_steps_from, promise.last_steps_to):
         raise_to(finishes, sketch.delays.ends[sketch.delays.rows[terms.last_steps[index]]], 0.0)
     return mean_lateness(terms.risks.deadlines[order], finishes)
+
+
+@inline
+def _mean_overrun(shop: Shop, seating: Seating, terms: Terms, sketch: Sketch) -> float:
+    """The working seconds by which the last machine is done later than sketched."""
+    finishes = sketch.delays.ends[SCRATCH]
+    finishes[:] = 0
+    for machine in range(len(shop.machines)):
+        last = sketch.front[_PER_MACHINE * machine + _LAST_JOB]
+        raise_to(finishes, sketch.delays.ends[row_of(sketch.delays, last)], 0.0)
+    sketched = worked_by(seating.time, terms.risks.axis, sketch.front[0])
+    return float(finishes.sum() / len(finishes) - sketched)
 
 
 @inline

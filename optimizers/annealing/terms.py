@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizers.annealing.delays import Risks, no_risks
-from optimizers.case import Case
+from optimizers.case import ANCHOR, Case
 from twin.engine.shop import NONE, Shop, record
 from twin.jit import Array, Record, inline
 
@@ -30,6 +30,10 @@ class Terms(NamedTuple):
     promises: Array  # for each order
     last_steps: Array  # for each order in turn, the operations that nothing of it comes after
     is_last: Array  # for each job
+    holders: Array  # for each machine, the begun job that must go first, or NONE
+    free_from: Array  # for each machine
+    per_change: float
+    anchors: Array  # for each job, where the last plan had it; none in a first plan
     risks: Risks
 
 
@@ -45,7 +49,12 @@ def terms_of(case: Case) -> Terms:
     for field in ("due", "late_cost", "late_cost_per_second"):
         promises[field] = shop.orders[field]
     weights = goal.is_makespan, goal.per_cost, goal.per_second, 0.0, 0.0
-    return Terms(*weights, runs, promises, last, is_last, no_risks())
+    holders, begun = np.full(len(shop.machines), NONE), np.flatnonzero(shop.jobs["begun"])
+    holders[shop.ways["machine"][shop.jobs["ways_from"][begun]]] = begun
+    free_from, stops = np.zeros(len(shop.machines), np.int64), case.future.stops[:-1]
+    np.maximum.at(free_from, stops["machine"], stops["time"])
+    change = (case.change.price, case.change.anchors) if case.change else (0.0, np.zeros(0, ANCHOR))
+    return Terms(*weights, runs, promises, last, is_last, holders, free_from, *change, no_risks())
 
 
 def _is_last(shop: Shop) -> Array:
@@ -66,3 +75,14 @@ def expected_lateness(promise: Record, finish: int) -> float:
         return float(promise.late_cost + promise.late_cost_per_second * (finish - promise.due))
     chance = beyond / (2 * promise.blur)
     return float(chance * (promise.late_cost + promise.late_cost_per_second * beyond / 2))
+
+
+@inline
+def out_of_turn(terms: Terms, job: int, machine: int, previous: int) -> float:
+    """The price of a job's going on a machine after `previous`."""
+    if previous == NONE and terms.holders[machine] != NONE and terms.holders[machine] != job:
+        return np.inf
+    if not len(terms.anchors) or terms.anchors[job].machine == NONE:
+        return 0.0
+    anchor = terms.anchors[job]
+    return terms.per_change if anchor.machine != machine or anchor.previous != previous else 0.0

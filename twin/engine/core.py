@@ -41,10 +41,10 @@ def begin(shop: Shop, plan: Plan, future: Future, state: State) -> None:
         person.last_job = NONE
     for times in state.times:
         times.start, times.run_start, times.finish, times.relieved = NEVER, NEVER, NEVER, NONE
-    state.totals[0].orders_left = len(shop.orders)
     for order in range(len(shop.orders)):
         state.orders[order].operations_left = shop.orders[order].operations
         state.orders[order].finish = NEVER
+        state.totals[0].orders_left += shop.orders[order].operations > 0
     for machine in range(len(shop.machines)):
         station = state.stations[machine]
         station.last, station.crew, station.tooling = NONE, NONE, shop.machines[machine].tooled_for

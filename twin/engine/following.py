@@ -32,7 +32,7 @@ def follow(plant: Plant, schedule: Schedule) -> Followed:
     if schedule.outline or not all(booking.run for booking in booked):
         schedule = recorded(model, untimed_plan(model, booked), calm_future(model))
         booked = bookings(model, schedule)
-    return Followed(model, schedule, booked, _timed_plan(model, booked))
+    return Followed(model, schedule, booked, timed_plan(model, booked))
 
 
 def untimed_plan(model: Model, booked: list[Booking]) -> Plan:
@@ -46,7 +46,7 @@ def untimed_plan(model: Model, booked: list[Booking]) -> Plan:
     return plan
 
 
-def _timed_plan(model: Model, booked: list[Booking]) -> Plan:
+def timed_plan(model: Model, booked: list[Booking]) -> Plan:
     plan = untimed_plan(model, booked)
     plan.slots["priority"] = plan.slots["setup_from"]
     number = {name: person for person, name in enumerate(model.people)}

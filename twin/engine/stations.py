@@ -27,7 +27,7 @@ def take_up(shop: Shop, plan: Plan, state: State, machine: int) -> None:
     """Turn to the next job of the queue. `wake` must follow."""
     station = state.stations[machine]
     station.job = following(plan, machine, station.last)
-    station.status, station.under_way = BLOCKED, 0
+    station.status, station.under_way, station.ran = BLOCKED, 0, 0
     if station.job != NONE:
         way = shop.ways[plan.slots[station.job].way]
         station.left, station.setup_cost = retooling(shop, station.tooling, way)
@@ -150,6 +150,9 @@ def halt(shop: Shop, state: State, machine: int, now: int) -> None:
     station.left -= now - station.since
     if _is_ageing(shop, station):
         station.age += now - station.since
+        station.ran += now - station.since
+    elif station.phase == REPAIR:
+        station.mended += now - station.since
     if len(state.log):
         _log(state, machine, station.since, now)
     release_crew(shop, state, station, now)
@@ -192,7 +195,7 @@ def draw_life(shop: Shop, future: Future, state: State, machine: int, age: int) 
 def _break_down(shop: Shop, future: Future, state: State, machine: int) -> None:
     station, totals = state.stations[machine], state.totals[0]
     station.phase, station.run_left = REPAIR, station.left
-    station.left = _breakdown(future, machine, station.failures).repair
+    station.left, station.mended = _breakdown(future, machine, station.failures).repair, 0
     station.skill, station.crew_size = shop.machines[machine].repair_skill, 1
     station.access = OFF_SHIFT
     station.failures += 1

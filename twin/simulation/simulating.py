@@ -98,9 +98,7 @@ def simulate(
 
 def likely_reaction(plant: Plant, schedules: Iterable[Schedule]) -> Reaction:
     """Where nobody knows when a lot will come, no shop keeps a machine idle for it."""
-    steps = (step for order in plant.orders.values() for step in plant.routes[order.product])
-    unsure = any(step.wait and step.wait_variation for step in steps)
-    return "overtake" if unsure and not any(map(_has_services, schedules)) else "wait"
+    return "overtake" if plant.waits_vary and not any(map(_has_services, schedules)) else "wait"
 
 
 def _has_services(schedule: Schedule) -> bool:
