@@ -121,7 +121,7 @@ def _time_for(
 
 
 def _least_retooling(case: Case) -> float:
-    """Every tooling that some operation cannot do without is set up once, where that is cheapest."""
+    """Every tooling that some operation must have is set up once, where that is cheapest."""
     plant = case.model.plant
     on_already = {machine.tooled_for for machine in plant.machines.values()}
     on_already |= {way.tooling for op in case.model.operations if op.begun for way in op.ways}

@@ -24,7 +24,7 @@ from twin.engine.shop import NONE
 from twin.engine.state import State
 from twin.schedule import Schedule
 
-_MOVES = 2000
+_MOVES = 1500
 _WARMTH = 0.5
 
 
@@ -57,7 +57,7 @@ def _revise(followed: Followed, plan: Plan, state: State) -> None:
         return
     seats, random = seating(model.shop, kept.makespan), np.random.default_rng(len(left))
     risks = rough_risks(case, seats, random)
-    search = Search(Stop(iterations=_MOVES), workers=1)
+    search = Search(Stop(iterations=_MOVES), workers=1, lanes=1)
     annealer = Annealer(case, search, seats, terms_of(case)._replace(risks=risks), kept)
     for _ in annealer.cool(1.0, _WARMTH):
         shuffle(risks, random)

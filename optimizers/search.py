@@ -59,10 +59,13 @@ class Search:
         seed: int = 0,
         workers: int | None = None,
         on_progress: Callable[[Best], None] | None = None,
+        lanes: int | None = None,
     ) -> None:
         self.stop = stop
         self.seed = seed
         self.workers = workers or os.cpu_count() or 1
+        # How many searches run side by side. A counted search must not depend on the workers.
+        self.lanes = lanes or (self.workers if stop.iterations is None else _COUNTED_LANES)
         self.curve: list[Best] = []
         self.cancelled = False
         self._on_progress = on_progress
@@ -73,11 +76,6 @@ class Search:
     def seconds(self) -> float:
         """The time used, less any spent on compiling."""
         return working_time() - self._began
-
-    @property
-    def lanes(self) -> int:
-        """How many searches run side by side. A counted search must not depend on the workers."""
-        return self.workers if self.stop.iterations is None else _COUNTED_LANES
 
     def spent(self, iterations: int) -> float:
         """The share of the budget that is gone, from 0 to 1, after that many iterations."""

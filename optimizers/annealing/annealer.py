@@ -79,7 +79,8 @@ class Annealer:
     def _typical_harm(self, terms: Terms) -> float:
         self.chain.terms = terms
         first = len(self.turns) // 3 if len(self.turns) > _WHOLE else 0
-        self.chain.anneal(self.turns, self._stint(first, 0.0)._replace(moves=_SAMPLED_MOVES))
+        sample = min(_SAMPLED_MOVES, (self._search.stop.iterations or 4 * _SAMPLED_MOVES) // 4)
+        self.chain.anneal(self.turns, self._stint(first, 0.0)._replace(moves=sample))
         rises = self.chain.rises[self.chain.rises > 0]
         return float(np.median(rises)) if len(rises) else 1.0
 

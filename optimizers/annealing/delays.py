@@ -10,10 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizers.annealing.working_time import WorkingTime, worked_by
+from twin.clock import HOUR
 from twin.engine.shop import NONE, Shop, record
 from twin.jit import Array, Record, inline
 
 FUTURES = 64
+_ADRIFT = 4 * HOUR
 _ZEROS, SCRATCH = 0, 1
 
 # Added to the seconds that a machine has run, once they count from a service and not the start.
@@ -44,6 +46,7 @@ class Risks(NamedTuple):
     failures: Array  # [machine, serviced, seconds run]: how many it is expected to have had
     chances: Array  # for each job
     deadlines: Array  # for each order
+    usual: Array  # for each way: its time on the axis, when begun at any odd moment
     normals: Array
     shares: Array  # from 0 to 1, evenly spread over any stretch of the table
     repairs: Array  # factors with mean 1
@@ -51,7 +54,7 @@ class Risks(NamedTuple):
 
 def no_risks() -> Risks:
     tables = np.zeros(0, STRAIN), np.zeros((0, 2, 0)), np.zeros(0, CHANCE), np.zeros(0, DEADLINE)
-    return Risks(0, 1.0, *tables, *np.zeros((3, 0), np.float32))
+    return Risks(0, 1.0, *tables, *np.zeros((4, 0), np.float32))
 
 
 class Delays(NamedTuple):
@@ -90,12 +93,13 @@ def slip(
     time: WorkingTime,
     risks: Risks,
     delays: Delays,
-    way: Record,
+    number: int,
     previous: int,
     sketched: tuple[int, int, int],
     failures: float,
 ) -> None:
-    """Play a job after `previous`. `sketched` is its setup's length, and its run's two ends."""
+    """Play a way after job `previous`. `sketched` is its setup's length, and its run's ends."""
+    way = shop.ways[number]
     job, chance = shop.jobs[way.job], risks.chances[way.job]
     start, end = worked_by(time, risks.axis, sketched[1]), worked_by(time, risks.axis, sketched[2])
     ready = delays.ends[SCRATCH]
@@ -108,12 +112,15 @@ def slip(
     ends, normals = delays.ends[delays.rows[way.job]], risks.normals[chance.normals_from :]
     shares, repairs = risks.shares[chance.shares_from :], risks.repairs[chance.repairs_from :]
     length = np.float32((end - start) * (1 + chance.drag * (way.skill != NONE)))
-    spread = np.float32((end - start) * chance.variation)
+    spread = np.float32(risks.usual[number] * chance.variation)
     odds = np.float32(failures)
     down = np.float32(risks.strains[way.machine].downtime * max(1.0, failures))
+    # The later it is, the less it can count on the night or the mechanic that it was timed for.
+    mistimed, planned = np.float32(risks.usual[number] - (end - start)), np.float32(start)
     for future in range(FUTURES):
+        adrift = min(np.float32(1), (ready[future] - planned) * np.float32(1 / _ADRIFT))
         lost = down * repairs[future] if shares[future] < odds else np.float32(0)
-        ends[future] = ready[future] + length + spread * normals[future] + lost
+        ends[future] = ready[future] + length + spread * normals[future] + lost + adrift * mistimed
 
 
 @inline

@@ -1,4 +1,4 @@
-"""What the sketch minimises: the goal, made smooth enough to anneal, with risk and change priced."""
+"""What the sketch minimises: the goal, smooth enough to anneal, with risk and change priced."""
 
 from typing import NamedTuple
 

@@ -58,7 +58,9 @@ def _downtime(shop: Shop, machine: int, axis: tuple[Array, Array]) -> float:
     mendable = access >= OFF_SHIFT
     if spec["repair_skill"] != NONE:
         mendable &= (shop.timeline.duty & shop.skills[spec["repair_skill"]]).any(axis=1)
-    worked, mended = (np.cumsum([0, *np.diff(edges) * on]) for on in (access == ON_SHIFT, mendable))
+    worked, mended = (
+        np.cumsum(np.append(0, np.diff(edges) * on)) for on in (access == ON_SHIFT, mendable)
+    )
     sample = np.linspace(0, np.interp(_SAMPLED, edges, worked), 201)[1:] - 0.5
     failures = np.interp(sample, worked, edges)
     repaired = np.interp(np.interp(failures, edges, mended) + spec["usual_repair"], mended, edges)

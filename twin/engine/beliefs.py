@@ -1,7 +1,7 @@
 """The shop in the middle of a future, as its planner sees it.
 
-This is `twin.now.plant_at` for the engine's own arrays, which spares numbering the plant again. It reads
-only what has happened: how long a run or a repair has lasted, never how long it will.
+This is `twin.now.plant_at` for the engine's own arrays, which spares numbering the plant again.
+It reads only what has happened: how long a run or a repair has lasted, never how long it will.
 """
 
 from copy import copy
