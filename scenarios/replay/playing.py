@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from optimizers import reacting
+from optimizers.reacting import replan
 from scenarios.replay.windows import WEEK, Window
 from twin.engine.following import follow
 from twin.engine.futures import calm_future
@@ -67,7 +67,7 @@ class Stage:
     def _batch(self, stops: Sequence[Outage], react: Reaction, number: int) -> Batch:
         model = self._followed.model
         odds = self._odds._replace(calm=calm_future(model, stops))
-        player = reacting.replan if react == "replan" else react
+        player = replan if react == "replan" else react
         trial = Trial(self._followed, odds, tuple(stops), "compiled", player)
         batch = trial.play(range(number, number + 1), accounted=0)
         if not batch.outcomes.figures["complete"].all():
