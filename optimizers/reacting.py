@@ -26,6 +26,7 @@ from twin.schedule import Schedule
 
 _MOVES = 1500
 _WARMTH = 0.5
+_CLEAR_GAIN = 0.01  # in futures that the search has not seen; else the plan stands
 
 
 def replan(followed: Followed, future: Future) -> Schedule:
@@ -43,7 +44,7 @@ def replan(followed: Followed, future: Future) -> Schedule:
 
 
 def _revise(followed: Followed, plan: Plan, state: State) -> None:
-    """Give the work that has not begun new turns and starts."""
+    """Give the work that has not begun new turns and starts, if that is clearly better."""
     model, stops = believed(followed.model, plan, state)
     case = Case(model, goal_of(model), calm_future(model, stops))
     done = state.finished[: state.totals[0]["finished"]]
@@ -59,8 +60,11 @@ def _revise(followed: Followed, plan: Plan, state: State) -> None:
     risks = rough_risks(case, seats, random)
     search = Search(Stop(iterations=_MOVES), workers=1, lanes=1)
     annealer = Annealer(case, search, seats, terms_of(case)._replace(risks=risks), kept)
+    before = annealer.turns
     for _ in annealer.cool(1.0, _WARMTH):
         shuffle(risks, random)
+    if annealer.chain.value(annealer.turns) > (1 - _CLEAR_GAIN) * annealer.chain.value(before):
+        return
     better = on_paper(case, annealer, kept)
     if better.value == np.inf:
         return

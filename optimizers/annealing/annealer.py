@@ -21,9 +21,11 @@ from twin.jit import Array
 _WHOLE, _WINDOW, _LOOK_AHEAD, _ROUNDS_PER_WINDOW = 1200, 500, 500, 3
 _PLACEMENTS_PER_ROUND, _FEWEST_MOVES, _MOST_MOVES = 400_000, 500, 4000
 
-# The first temperature, as a share of the harm that a typical bad move does, and its fall.
-_HOT, _COOLING = 0.3, 6.0
+# The first and the last temperature, as shares of the harm that a typical bad move does. Costs
+# come in all sizes, whereas a makespan freezes within a narrow band.
+_FOR_COST, _FOR_MAKESPAN = (0.3, 0.05), (0.15, 0.06)
 _SAMPLED_MOVES = 1500
+_MOVES_PER_PAIR = 200  # of jobs, in one cooling
 
 # An hour overdue, in first temperatures: a barrier, but one that can be crossed.
 _OVERDUE_HOUR = 50
@@ -63,18 +65,25 @@ class Annealer:
             for lane in range(search.lanes)
         ]
         self.chain = self._chains[0]  # also values plans between rounds
-        self._heat = _HOT * self._typical_harm(terms._replace(risks=no_risks(), per_change=0.0))
+        hot, cold = _FOR_MAKESPAN if terms.by_makespan else _FOR_COST
+        self._cooling = cold / hot
+        self._heat = hot * self._typical_harm(terms._replace(risks=no_risks(), per_change=0.0))
         for chain in self._chains:
             chain.terms = terms._replace(per_overdue_second=self._heat * _OVERDUE_HOUR / HOUR)
 
     def cool(self, until: float, warmth: float = 1.0) -> Iterator[float]:
-        """Anneal until that share of the budget is spent. Yields its own share after each round."""
-        since = self._search.spent(self.moves)
-        share = 0.0 if since < until else 1.0
-        while share < 1:
-            self._round(self._heat * warmth / _COOLING**share)
-            share = min(1.0, (self._search.spent(self.moves) - since) / (until - since))
-            yield share
+        """Anneal until that share of the budget is spent. Yields how far it has cooled, 0 to 1.
+
+        A small plan freezes long before then, and is heated again for another try.
+        """
+        enough = max(_MOST_MOVES, _MOVES_PER_PAIR * len(self.turns) ** 2)
+        while (since := self._search.spent(self.moves)) < until:
+            first, share = self.moves, 0.0
+            while share < 1:
+                self._round(self._heat * warmth * self._cooling**share)
+                spent = (self._search.spent(self.moves) - since) / (until - since)
+                share = min(1.0, max(spent, (self.moves - first) / enough))
+                yield share
 
     def _typical_harm(self, terms: Terms) -> float:
         self.chain.terms = terms
@@ -131,14 +140,12 @@ class Annealer:
         """Bring the moments up to date, and the order too if that does no harm."""
         value = self.chain.value(turns)
         self.chain.form_habits()
-        order, starts = turns["job"], self.chain.times["run_start"].copy()
-        ways, rest = ways_of(self._case.shop, turns), order[self._fixed :]
-        by_start = np.concatenate(
-            [order[: self._fixed], rest[np.argsort(starts[rest], kind="stable")]]
-        )
-        self.turns = turns_of(by_start, ways, starts, self._fixed)
+        shop, starts = self._case.shop, self.chain.times["run_start"].copy()
+        ways, (front, rest) = ways_of(shop, turns), np.split(turns, [self._fixed])
+        order = rest["job"][np.argsort(starts[rest["job"]], kind="stable")]
+        self.turns = turns_of(np.concatenate([front["job"], order]), ways, starts, self._fixed)
         if self.chain.value(self.turns) > value + temperature:
-            self.turns = turns_of(order, ways, starts, self._fixed)
+            self.turns = turns_of(turns["job"], ways, starts, self._fixed)
 
 
 def fixed_jobs(case: Case) -> Array:

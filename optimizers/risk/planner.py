@@ -40,9 +40,10 @@ def robust(case: Case, search: Search, trials: Trials) -> Played:
     leader, leaders_turns, tried = start, annealer.turns, 0
     for share in annealer.cool(_ANNEALED, _WARMTH):
         shuffle(risks, random)
-        if int(share * _TRIALS) <= tried:
+        spent = search.spent(annealer.moves) / _ANNEALED
+        if int(spent * _TRIALS) <= tried and share < 1:
             continue
-        tried = int(share * _TRIALS)
+        tried = int(spent * _TRIALS)
         contender = trials.enter(on_paper(case, annealer, first))
         _calibrate(annealer, risks, random, contender)
         if contender.merit < leader.merit:
