@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from optimizers import Best, Result, Stop, solve
+from optimizers import Best, Pin, Result, Stop, replan, solve
 from optimizers.maintenance import Policy
 from optimizers.solvers import solver_named
 from twin.checks.feasibility import require_feasible
@@ -198,6 +198,38 @@ def plan(
             raise
         interrupted, untried = True, "it was stopped by hand" if runs else ""
     return Planning(plant, _ranked(plant, results, forecasts), seed, interrupted, untried)
+
+
+def plan_again(
+    plant: Plant,
+    previous: Schedule,
+    pins: Sequence[Pin] = (),
+    *,
+    stop: Stop = _DEFAULT_STOP,
+    futures: int | None = None,
+    seed: int = 0,
+    maintenance: Policy = "free",
+    watcher: Watcher | None = None,
+) -> Planning:
+    """As `plan`, but from the `previous` plan, holding the `pins` and moving little else."""
+    watcher = watcher or Watcher()
+    with watcher.searching("auto"):
+        result = replan(
+            plant,
+            previous,
+            pins=pins,
+            only_if_changed=False,
+            stop=stop,
+            seed=seed,
+            on_progress=watcher.improved,
+            futures=futures,
+            maintenance=maintenance,
+        )
+    runs = _DEFAULT_FUTURES * plant.has_risks if futures is None else futures
+    react = likely_reaction(plant, [result.schedule])
+    trial = partial(simulate, plant, runs=runs, seed=seed, react=react)
+    forecasts, untried = _tried([result], trial, runs, watcher) if runs else ([], "")
+    return Planning(plant, _ranked(plant, [result], forecasts), seed, result.interrupted, untried)
 
 
 def _tried(

@@ -27,7 +27,7 @@ Searches = Annotated[
 ]
 Iterations = Annotated[
     int | None,
-    Option("--iterations", metavar="N", min=1, help="The length of a search. Default: 30,000."),
+    Option("--iterations", metavar="N", min=1, help="The length of a search. Default: 12,000."),
 ]
 Seconds = Annotated[
     float | None,

@@ -25,7 +25,8 @@ from scenarios.whatif.effects import (
 )
 from scenarios.whatif.keeping import on_paper
 from scenarios.whatif.scenario import Variant
-from scenarios.whatif.searching import Bench, borrowed, hastened, kept_on
+from scenarios.whatif.searching import Bench, Job, borrowed, hastened, kept_on
+from scenarios.whatif.slotting import with_new_orders
 from twin.checks.overdue import overdue_tasks
 from twin.simulation import Forecast
 
@@ -64,9 +65,9 @@ class _SamePlan(NamedTuple):
 def replanned(bench: Bench, today: Forecast, variants: Sequence[Variant]) -> list[Replanned]:
     """Each variant against the first, which is the unchanged plant. No two are equal."""
     until, effort = paid_until(today), bench.effort
-    groups = [
+    groups: list[list[Job]] = [
         [
-            *bench.searches(variant, today.schedule),
+            *bench.searches(variant, with_new_orders(variant.plant, today.schedule)),
             partial(kept_on, variant.plant, today.schedule, effort),
         ]
         for variant in variants

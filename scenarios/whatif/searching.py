@@ -23,7 +23,7 @@ from twin.simulation.simulating import MOST_RUNS, likely_reaction
 from twin.simulation.trials import Reaction
 
 _POLL_SECONDS = 0.1
-_TODAY_TIMES = 4  # today's plan starts from nothing, so it gets this many times one search
+_TODAY_TIMES = 3  # today's plan starts from nothing, so it gets this many times one search
 _MOST_SEARCHES = 100
 
 
@@ -35,8 +35,8 @@ class Effort:
     """
 
     runs: int = 1000
-    searches: int = 4
-    stop: Stop = Stop(iterations=30_000)  # noqa: RUF009 (it is frozen)
+    searches: int = 3
+    stop: Stop = Stop(iterations=12_000)  # noqa: RUF009 (it is frozen)
     seed: int = 0
     react: Reaction | None = None
 

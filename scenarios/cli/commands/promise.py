@@ -27,7 +27,7 @@ def command(
     ] = None,
     today: studies.Today = None,
     runs: studies.Runs = 1000,
-    searches: studies.Searches = 4,
+    searches: studies.Searches = 3,
     iterations: studies.Iterations = None,
     seconds: studies.Seconds = None,
     seed: options.Seed = 0,

@@ -14,7 +14,7 @@ def command(
     out: options.Out,
     today: studies.Today = None,
     runs: studies.Runs = 1000,
-    searches: studies.Searches = 4,
+    searches: studies.Searches = 3,
     iterations: studies.Iterations = None,
     seconds: studies.Seconds = None,
     seed: options.Seed = 0,

@@ -76,7 +76,10 @@ def test_a_change_that_touches_no_other_work_has_no_effect_however_the_searches_
         "orders": [{"order": "Z", "product": "Z", "quantity": 1}],
     }
     base, outcome = whatif(
-        shop, [Scenario("apart", apart)], effort=replace(QUICK, stop=Stop(iterations=3000))
+        shop,
+        [Scenario("apart", apart)],
+        schedule=solve(shop, "shortest-time", futures=0).schedule,
+        effort=replace(QUICK, stop=Stop(iterations=3000)),
     ).outcomes
     assert (
         len({one.cost.mean for one in (*base.replanned.searches, *outcome.replanned.searches)}) > 1
