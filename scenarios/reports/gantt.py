@@ -112,6 +112,16 @@ def stops_gantt(
     return go.Figure([*under, *drawn["data"]], drawn["layout"], _validate=False)
 
 
+def opening(schedule: Schedule, order: str = "") -> Span:
+    """A window on the order's work or, with none named, on the work of the first week."""
+    work = [s for s in schedule.stretches if (s.order == order if order else s.start < _WEEK)]
+    if not work:
+        return 0, max(HOUR, schedule.makespan)
+    since, until = min(s.start for s in work), max(s.end for s in work)
+    margin = (until - since) // 20
+    return (max(0, since - margin), until + margin) if order else (0, min(until, _WEEK))
+
+
 def _room_for(names: Sequence[str]) -> int:
     return min(_WIDEST_NAMES, 20 + _LETTER_WIDTH * max(map(len, names), default=0))
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Literal
 
 import plotly.graph_objects as go
-from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.io.json import to_json_plotly
 
 from scenarios.reports.theme import CONFIG
@@ -90,14 +90,23 @@ class Page:
         draws = any(isinstance(block, Chart) for s in sections for block in s.blocks)
         library = files("plotly") / "package_data" / "plotly.min.js"
         plotly = library.read_text(encoding="utf-8") if draws else ""
-        return _template().render(page=self, sections=sections, plotly=plotly, config=CONFIG)
+        return (
+            _environment()
+            .get_template("page.html")
+            .render(page=self, sections=sections, plotly=plotly, config=CONFIG)
+        )
 
     def write(self, path: Path, inputs: Iterable[Path] = ()) -> None:
         write_text(path, self.html(), inputs)
 
 
+def markup(macro: str, content: Block | Sequence[KeyFigure]) -> str:
+    """The HTML of a `table`, a `note` or key `figures`, as a page has it."""
+    return str(getattr(_environment().get_template("blocks.html").module, macro)(content))
+
+
 @cache
-def _template() -> Template:
+def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("scenarios.reports"),
         autoescape=True,
@@ -108,4 +117,4 @@ def _template() -> Template:
     # Plotly's JSON spells < > and / as escapes, so no name can end the script that holds it.
     environment.filters["drawing"] = lambda figure: to_json_plotly(figure.to_dict())
     environment.filters["kind"] = lambda block: type(block).__name__
-    return environment.get_template("page.html")
+    return environment

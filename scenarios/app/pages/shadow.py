@@ -1,0 +1,149 @@
+"""The Shadow page: a running shadow's store, or an emulated plant, as it changes."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from scenarios.app import live, parts, show, work
+from scenarios.app.bookings import booking_desk
+from scenarios.app.serving import STORE_VARIABLE
+from scenarios.app.session import Session
+from scenarios.reports.page import Table
+from scenarios.shadow import desk, news, view
+from scenarios.shadow.view import Status
+from twin.problems import InputError
+
+_SPEEDS = {60: "a minute a second", 600: "ten minutes a second", 3600: "an hour a second"}
+_FRESH_SECONDS, _CHART_SECONDS = 2, 4
+_ABOUT = (
+    "A shadow follows the real plant through its sensors, forecasts each order, and advises a new "
+    "plan when that pays. The demo emulates this plant, with its breakdowns, and needs no hardware."
+)
+_REAL = "To see a real plant here, start the app with: shoptwin app --store FILE"
+
+
+def page(session: Session) -> None:
+    demo: Path | None = session.results.get("demo-store")
+    real = os.environ.get(STORE_VARIABLE)
+    store = demo or (Path(real) if real else None)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if store and not demo:
+            show.title("Shadow", f"The real plant, from {store.name}.")
+        else:
+            show.title(f"Shadow: {session.draft.name}", "The plant is emulated." if demo else "")
+        _controls(session, back=bool(demo and real))
+    now = _status(store)
+    with st.container():
+        if now is None or "demo" in session.failures:
+            parts.progress(session, "demo")
+        if store is None and parts.sound_plant(session):
+            show.note(_ABOUT)
+            show.caption(_REAL)
+    if store and now:
+        _watch(session, store, now, moving="demo" in session.jobs or not demo)
+    elif store and ("demo" in session.jobs or not demo):
+        st.fragment(_await, run_every=1)(store, quiet=bool(demo))
+
+
+def _controls(session: Session, *, back: bool) -> None:
+    if job := session.jobs.get("demo"):
+        st.button("Stop the demo", on_click=job.stop, disabled=job.stopping)
+    elif plant := session.plant:
+        if back and st.button("Back to the real plant"):
+            del session.results["demo-store"]
+            st.rerun()
+        speed = st.selectbox("Speed", list(_SPEEDS), 1, format_func=_SPEEDS.__getitem__, width=200)
+        if st.button("Start the demo", type="primary"):
+            store = session.results["demo-store"] = session.new_folder() / "demo.db"
+            schedule = session.plan.schedule if session.plan else None
+            parts.start(session, "demo", work.run_demo, plant, schedule, store, speed)
+
+
+def _status(store: Path | None) -> Status | None:
+    try:
+        return view.status(store) if store else None
+    except InputError:
+        return None
+
+
+def _await(store: Path, *, quiet: bool) -> None:
+    try:
+        view.status(store)
+    except InputError as error:
+        if not quiet:
+            show.problems("Waiting for the shadow.", error.problems, "warning")
+    else:
+        st.rerun()
+
+
+def _watch(session: Session, store: Path, now: Status, *, moving: bool) -> None:
+    def fresh(seconds: float, draw: Callable[..., None], *given: object) -> Callable[[], None]:
+        return partial(st.fragment(draw, run_every=seconds if moving else None), store, *given)
+
+    fresh(_FRESH_SECONDS, _headline, session)()
+    contents = {
+        "Machines": fresh(_FRESH_SECONDS, _machines),
+        "Plan against actual": fresh(_CHART_SECONDS, _timeline),
+        "Orders": fresh(_FRESH_SECONDS, _orders),
+        "Sensors": fresh(_CHART_SECONDS, _sensors, now),
+        "Alerts and news": fresh(_FRESH_SECONDS, _alerts),
+        "Bookings": partial(booking_desk, store, now),
+    }
+    parts.tabs(session, "shadow", contents)
+
+
+def _headline(store: Path, session: Session) -> None:
+    if (job := session.jobs.get("demo")) and job.ending:
+        st.rerun()
+    now = view.status(store)
+    show.figures(live.key_figures(now))
+    if refusal := st.session_state.pop("refusal", None):
+        st.toast(refusal)
+    if advice := now.advice:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show.note(f"Advice {advice.number}: {news.advice_text(now.plant, advice)}.", "warning")
+            with st.popover("What moves"):
+                rows = [news.change_text(now.plant.clock, change) for change in advice.changes]
+                show.blocks([Table(["Work", "Now", "Advised"], rows)], "moves")
+            # The keys hold the number, so a click never answers advice that came after it.
+            for label, answer in (("Accept", desk.accept), ("Dismiss", desk.dismiss)):
+                given = answer, store, advice.number
+                st.button(label, key=f"{label}-{advice.number}", on_click=_answer, args=given)
+
+
+def _answer(answer: Callable[[Path, int], bool], store: Path, number: int) -> None:
+    try:
+        answer(store, number)
+    except InputError:
+        st.session_state.refusal = f"Advice {number} is no longer open, so nothing was changed."
+
+
+def _machines(store: Path) -> None:
+    show.html(live.tiles(view.status(store)))
+
+
+def _timeline(store: Path) -> None:
+    show.caption("The plan in grey, and under it what happened. The upright line is now.")
+    show.chart(live.plan_against_actual(view.timeline(store)), "actual")
+
+
+def _orders(store: Path) -> None:
+    show.blocks(live.orders(view.status(store)), "orders")
+
+
+def _alerts(store: Path) -> None:
+    show.blocks(live.alerts_and_news(view.status(store)), "alerts")
+
+
+def _sensors(store: Path, now: Status) -> None:
+    machine = st.selectbox("Machine", list(now.plant.machines), width=260)
+    heard = [pair for pair in view.recent_readings(store, machine).items() if pair[1]]
+    if not heard:
+        show.note("Nothing has been heard of this machine in the last eight hours.")
+    columns = st.columns(2)
+    for number, (sensor, points) in enumerate(heard):
+        with columns[number % 2]:
+            show.chart(live.sensor_chart(now.plant.clock, sensor, points), f"sensor-{number}")

@@ -1,0 +1,130 @@
+"""What several pages have: a job's progress, a finished report, downloads and common fields."""
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from optimizers import Result
+from scenarios.app import show
+from scenarios.app.jobs import Job
+from scenarios.app.session import Session
+from scenarios.app.work import Report
+from scenarios.reports.charts import convergence_chart
+from scenarios.reports.wording import count
+from twin.plant import Plant
+from twin.schedule import Schedule
+
+_POLL_SECONDS = 0.5
+_COMPILING = (
+    "The first run on this computer compiles the solvers, which takes about a minute. "
+    "Later runs skip this."
+)
+
+
+def sound_plant(session: Session) -> Plant | None:
+    """The plant, or else a note that it must be mended first."""
+    if faults := session.draft.review.faults:
+        show.problems(f"Mend {count(len(faults), 'fault')} on the Plant page first.", faults)
+    return session.plant
+
+
+def progress(session: Session, name: str) -> None:
+    """How the work of that name is going, or why it failed."""
+    with st.container():  # always there, so that what follows keeps its place and its state
+        if name in session.jobs:
+            st.fragment(_running, run_every=_POLL_SECONDS)(session, name)
+        elif name in session.failures:
+            show.problems("That did not work.", session.failures[name])
+
+
+def _running(session: Session, name: str) -> None:
+    job = session.jobs.get(name)
+    if job is None or job.ending:
+        st.rerun()
+    news = job.news
+    with st.container(border=True, key=f"running-{name}"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            with st.container(gap=None):
+                show.caption(f"{news.stage}…")
+                st.progress(news.share)
+            if news.curve and not job.stopping:
+                st.button("Stop and keep the best", on_click=job.stop, key=f"stop-{name}")
+            st.button("Cancel", on_click=session.cancel, args=(name,), key=f"cancel-{name}")
+        if news.compiling:
+            show.note(_COMPILING, "warning")
+        if news.curve and session.plant:
+            _convergence(session.plant, job, name)
+
+
+def _convergence(plant: Plant, job: Job, name: str) -> None:
+    news = job.news
+    so_far = Result("Best so far", Schedule(()), news.searched, news.curve, plant.objective)
+    figure = convergence_chart(plant, [so_far]).update_layout(height=240)
+    show.chart(figure, f"convergence-{name}")
+
+
+def report(session: Session, name: str, otherwise: str = "") -> Report | None:
+    """The progress of a piece of work, and its latest report."""
+    progress(session, name)
+    found: Report | None = session.results.get(name)
+    if found is None:
+        if otherwise and name not in session.jobs:
+            show.caption(otherwise)
+        return None
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show.title(found.page.title, found.page.subtitle)
+        downloads(found, name)
+    warn_if_stale(session, found)
+    show.summary(found.page)
+    show.sections(found.page.sections, name)
+    return found
+
+
+def warn_if_stale(session: Session, found: Report) -> None:
+    if found.plant != session.plant:
+        show.note("The plant has been edited since this was worked out.", "warning")
+
+
+def downloads(found: Report, key: str) -> None:
+    contents: Mapping[str, bytes | Callable[[], str]] = {
+        **found.files,
+        "report.html": found.page.html,
+    }
+    with st.popover("Download"):
+        for file, content in contents.items():
+            st.download_button(
+                file, content, file, key=f"{key}-{file}", on_click="ignore", width="stretch"
+            )
+
+
+def kept(session: Session, name: str) -> dict[str, Any]:
+    """Options for a widget that keeps its value over a change of page, but not of plant."""
+    return {"key": session.key(name), "persist_state": "session"}
+
+
+def moment(label: str, value: datetime | None, **options: Any) -> datetime | None:
+    """A date and time on the plant's wall clock."""
+    local = value and value.replace(tzinfo=None)
+    return st.datetime_input(label, local, format="YYYY-MM-DD", **options)
+
+
+def several(label: str, names: Sequence[str], blank: str = "Choose", **options: Any) -> list[str]:
+    return st.multiselect(label, names, placeholder=blank, **options)
+
+
+def tabs(session: Session, key: str, contents: Mapping[str, Callable[[], object]]) -> None:
+    """Tabs of which only the open one is worked out."""
+    made = st.tabs(list(contents), key=session.key(key), on_change="rerun")
+    for tab, content in zip(made, contents.values(), strict=True):
+        if tab.open:
+            with tab:
+                content()
+
+
+def start(session: Session, name: str, work: Callable[..., object], *given: object) -> None:
+    """Start a function of `work`, which takes a `Progress` after what is given, and redraw."""
+    session.start(name, partial(work, *given))
+    st.rerun()

@@ -1,0 +1,5 @@
+"""The script of `shoptwin app`."""
+
+from scenarios.app.main import main
+
+main()

@@ -1,0 +1,243 @@
+"""The long work of the pages. Each function runs in a worker, and gives what its page shows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from optimizers import Pin, Stop, solve
+from optimizers.maintenance import Policy
+from scenarios import planning
+from scenarios.app.worker import Progress
+from scenarios.replay import Experiment, replay
+from scenarios.reports.moves import change_blocks
+from scenarios.reports.outputs import PlanFiles
+from scenarios.reports.page import Block, Page
+from scenarios.reports.plan_report import plan_page
+from scenarios.reports.promise import promise_page
+from scenarios.reports.reliability import reliability_page
+from scenarios.reports.replay import replay_page
+from scenarios.reports.staffing import staffing_page
+from scenarios.reports.whatif import whatif_page
+from scenarios.reports.workbook import write_workbook
+from scenarios.shadow.emulator.emulating import Emulator
+from scenarios.shadow.emulator.rehearsing import Boards, rehearse
+from scenarios.shadow.settings import Settings
+from scenarios.whatif.promising import promise
+from scenarios.whatif.scenario import Scenario
+from scenarios.whatif.searching import Effort
+from scenarios.whatif.staffing import staff
+from scenarios.whatif.study import whatif
+from twin.files.reading import Reading
+from twin.files.schedules import HEADERS, schedule_rows
+from twin.files.writing import csv_bytes
+from twin.logs.importing import Imported, import_log
+from twin.logs.stops import StopRules
+from twin.plant import Plant, Reliability
+from twin.reliability.study import fit
+from twin.schedule import Schedule
+from twin.simulation.trials import Reaction
+
+_PINNED_SECONDS = _DEMO_SEARCH_SECONDS = 3
+
+
+@dataclass(frozen=True)
+class Report:
+    """What was found about a plant, and the files that go with it, by name."""
+
+    plant: Plant
+    page: Page
+    files: Mapping[str, bytes]
+
+
+@dataclass(frozen=True)
+class Fitted(Report):
+    rows: Mapping[str, Reliability]
+
+
+class Search(NamedTuple):
+    """How to plan. With `futures` left out, a plant with risks is planned for them."""
+
+    solvers: Sequence[str] = ("auto",)
+    seconds: float = 10
+    futures: int | None = None
+    maintenance: Policy = "free"
+    seed: int = 0
+    is_draft: bool = False  # nobody asked for it
+
+
+class Basis(NamedTuple):
+    """A plan, and how it was searched for."""
+
+    attempt: planning.Attempt
+    search: Search
+
+
+@dataclass(frozen=True)
+class Planned(Report):
+    """`effect` says what its last pin changed."""
+
+    basis: Basis
+    pins: Sequence[Pin] = ()
+    effect: Sequence[Block] = ()
+
+    @property
+    def schedule(self) -> Schedule:
+        return self.basis.attempt.result.schedule
+
+
+class Log(NamedTuple):
+    """An uploaded log, and how to read it."""
+
+    path: Path
+    reading: Reading
+    rules: StopRules | None = None
+
+
+class Enquiry(NamedTuple):
+    product: str
+    quantity: int
+    confidence: float
+    release: object
+
+
+def make_plan(plant: Plant, search: Search, folder: Path, progress: Progress) -> Planned:
+    progress.seconds = search.seconds
+    made = planning.plan(
+        plant,
+        search.solvers,
+        stop=Stop(search.seconds),
+        futures=search.futures,
+        seed=search.seed,
+        maintenance=search.maintenance,
+        watcher=progress,
+    )
+    return _planned(made, search, folder, progress)
+
+
+def pin_and_replan(
+    plant: Plant, before: Basis, pins: Sequence[Pin], folder: Path, progress: Progress
+) -> Planned:
+    search = before.search
+    progress.seconds = min(search.seconds, _PINNED_SECONDS)
+    made = planning.plan_again(
+        plant,
+        before.attempt.result.schedule,
+        pins,
+        stop=Stop(progress.seconds),
+        futures=search.futures,
+        seed=search.seed,
+        maintenance=search.maintenance,
+        watcher=progress,
+    )
+    effect = change_blocks(plant, before.attempt, made.best, pins)
+    return replace(_planned(made, search, folder, progress), pins=pins, effect=effect)
+
+
+def _planned(made: planning.Planning, search: Search, folder: Path, progress: Progress) -> Planned:
+    progress.step("Drawing the charts", 1, 1)
+    plant, names = made.plant, PlanFiles.within(folder)
+    write_workbook(plant, made.schedule, made.forecast, names.workbook, ())
+    files = {
+        names.workbook.name: names.workbook.read_bytes(),
+        names.schedule.name: _csv(plant, made.schedule),
+    }
+    names.workbook.unlink()
+    return Planned(plant, plan_page(made), files, Basis(made.best, search))
+
+
+def build_plant(log: Log, at: str, progress: Progress) -> Imported:
+    progress.step("Learning the plant from its log")
+    return import_log(log.path, at or None, log.reading)
+
+
+def compare_scenarios(
+    plant: Plant,
+    today: Schedule | None,
+    effort: Effort,
+    scenarios: Sequence[Scenario],
+    progress: Progress,
+) -> Report:
+    study = whatif(
+        plant, scenarios, schedule=today, effort=effort, on_progress=lambda s: progress.step(*s)
+    )
+    files = {
+        f"schedule-{number}.csv": _csv(outcome.plant, outcome.schedule)
+        for number, outcome in enumerate(study.outcomes[1:], start=1)
+    }
+    return Report(plant, whatif_page(study), files)
+
+
+def size_crew(plant: Plant, today: Schedule | None, effort: Effort, progress: Progress) -> Report:
+    found = staff(plant, schedule=today, effort=effort, on_progress=lambda s: progress.step(*s))
+    crew = found.recommended.outcome.scenario.to_toml()
+    return Report(plant, staffing_page(found), {"crew.toml": crew.encode("utf-8")})
+
+
+def find_date(
+    plant: Plant, today: Schedule | None, effort: Effort, enquiry: Enquiry, progress: Progress
+) -> Report:
+    found = promise(
+        plant,
+        enquiry.product,
+        enquiry.quantity,
+        confidence=enquiry.confidence,
+        release=enquiry.release,
+        schedule=today,
+        effort=effort,
+        on_progress=lambda step: progress.step(*step),
+    )
+    files = {
+        f"schedule-{number}.csv": _csv(found.plant, offer.best.forecast.schedule)
+        for number, offer in enumerate(found.offers, start=1)
+    }
+    return Report(plant, promise_page(found), files)
+
+
+def replay_log(
+    plant: Plant,
+    schedules: Mapping[str, Schedule],
+    log: Log,
+    react: Reaction,
+    weeks: int | None,
+    warning: Experiment | None,
+    progress: Progress,
+) -> Report:
+    found = replay(
+        plant,
+        schedules,
+        log.path,
+        reading=log.reading,
+        rules=log.rules,
+        react=react,
+        weeks=weeks,
+        warning=warning,
+        on_progress=progress.step,
+    )
+    files = {
+        "replayed.csv": _csv(plant, found.play.happened),
+        "rows.csv": csv_bytes(["row", "fate", "reason"], found.log.account),
+    }
+    return Report(plant, replay_page(found), files)
+
+
+def fit_reliability(plant: Plant, log: Log, progress: Progress) -> Fitted:
+    progress.step("Fitting lives and repairs")
+    study = fit(log.path, plant, log.reading, log.rules)
+    page = reliability_page(replace(study, source=log.path.name))
+    return Fitted(plant, page, {}, study.rows_for(plant))
+
+
+def run_demo(
+    plant: Plant, schedule: Schedule | None, store: Path, speed: float, progress: Progress
+) -> None:
+    if schedule is None:
+        progress.step("Making a plan to follow")
+        schedule = solve(plant, stop=Stop(_DEMO_SEARCH_SECONDS)).schedule
+    progress.step("Starting the emulated plant")
+    settings = Settings(search_seconds=_DEMO_SEARCH_SECONDS)
+    rehearse(plant, schedule, store, Boards(Emulator(plant, schedule, 0), speed), settings)
+
+
+def _csv(plant: Plant, schedule: Schedule) -> bytes:
+    return csv_bytes(HEADERS, schedule_rows(schedule, plant))
