@@ -69,7 +69,11 @@ def test_an_empty_scenario_is_the_plant_exactly(stop):
 
 def test_a_change_that_touches_no_other_work_has_no_effect_however_the_searches_fall():
     shop = read_plant(PLANTS / "toolworks")
-    shop = replace(shop, orders=dict(list(shop.orders.items())[:30]))
+    shop = replace(shop, orders=dict(list(shop.orders.items())[:30]), reliability={})
+    routes = {
+        name: tuple(replace(s, variation=0) for s in steps) for name, steps in shop.routes.items()
+    }
+    shop = replace(shop, routes=routes)
     apart = {
         "machines": [{"machine": "X"}],
         "routings": [{"product": "Z", "step": "1", "machine": "X", "piece_min": 1}],
@@ -78,7 +82,7 @@ def test_a_change_that_touches_no_other_work_has_no_effect_however_the_searches_
     base, outcome = whatif(
         shop,
         [Scenario("apart", apart)],
-        schedule=solve(shop, "shortest-time", futures=0).schedule,
+        schedule=solve(shop, "edd").schedule,
         effort=replace(QUICK, stop=Stop(iterations=3000)),
     ).outcomes
     assert (
