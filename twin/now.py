@@ -120,9 +120,8 @@ def _progress(
         setting = [s for s in stretches if s.kind == "setup"]
         goes_on = bool(setting) and setting[-1].end > at
         setup_left = max(1, setup.seconds - _worked(setting, at)) if goes_on else 0
-        return replace(
-            row, setup_left=setup_left, run_left=operation.begun and operation.begun.run_left
-        )
+        stated = operation.begun.run_left if operation.begun else None
+        return replace(row, setup_left=setup_left, run_left=stated)
     run_left = planned - ran
     if left and operation.key in left:
         run_left = max(1, left[operation.key])

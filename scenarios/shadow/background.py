@@ -98,6 +98,8 @@ class Background:
 
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the service to answer
+    if hasattr(os, "nice"):
+        os.nice(5)  # where cores are short, frames come first
     threading.Thread(target=_end_with_parent, daemon=True).start()
     import scenarios.shadow.forecasting  # noqa: F401  # before it is needed in a hurry
 

@@ -55,7 +55,9 @@ def forecast(rows: Rows, seed: int = 0) -> Outlook:
                 None if order.due is None else now.clock.epoch + order.due,
                 start + planned[name] if name in planned else None,
                 order.on_time,
-                *(now.clock.epoch + moment for moment in (p10, order.p50, order.p90)),
+                now.clock.epoch + p10,
+                now.clock.epoch + order.p50,
+                now.clock.epoch + order.p90,
                 in_danger,
                 _why(standing, played, order) if in_danger else "",
             )

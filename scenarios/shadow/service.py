@@ -12,15 +12,17 @@ from scenarios.shadow import news
 from scenarios.shadow.background import Answer, Background, Errand, Failure
 from scenarios.shadow.bookings import parsed
 from scenarios.shadow.keeper import Keeper
-from scenarios.shadow.records import Advice, Note, Outlook, Pulse
+from scenarios.shadow.records import Advice, Mark, Note, Outlook, Pulse
 from scenarios.shadow.requests import Request, posted, take, take_posted
 from scenarios.shadow.settings import Settings
 from scenarios.shadow.store.writing import THINNED_AT_ONCE, Store
 from scenarios.shadow.triggers import Triggers
+from twin.calendars import Calendars
 from twin.clock import MINUTE
 from twin.plant import Plant
 from twin.problems import InputError
 from twin.schedule import Schedule
+from twin.sources.brokers import BACKLOG_QUIET_SECONDS, BACKLOG_SECONDS
 from twin.sources.events import Event, Message, Notice, Sample
 from twin.sources.stream import Stream
 
@@ -63,6 +65,8 @@ class Service:
         self._trouble = ""
         self._booked_from = store.pulse().now if self._keeper.newest is None else None
         self._is_thinning = False
+        # Until a broker's backlog has come, the time that the service was away looks like silence.
+        self._settled_at = time.monotonic() + live * (BACKLOG_SECONDS + BACKLOG_QUIET_SECONDS)
 
     def begin(self, schedule: Schedule) -> None:
         self._keeper.take_up(schedule, self._now or self._plant.clock.epoch)
@@ -79,6 +83,8 @@ class Service:
     def take(self, events: list[Event]) -> None:
         samples = [event for event in events if isinstance(event, Sample)]
         self._keeper.keep(samples, self._stream.memory())
+        if samples:
+            self._settled_at = -math.inf
         messages = [event for event in events if isinstance(event, Message)]
         if not messages:
             self._stream.acknowledge()
@@ -123,30 +129,40 @@ class Service:
 
     def _checkpoint(self, *, running: bool = True) -> None:
         self._note_findings()
-        self._keeper.checkpoint(self._pulse(running=running))
+        pulse = self._pulse(running=running)
+        self._keeper.checkpoint(pulse)
         self._marks_noted = self._alerts_noted = 0
         self._pulsed = self._checkpointed = time.monotonic()
+        self._notice_silence(pulse)
 
     def _note_findings(self) -> None:
         found = self._keeper.found
         marks, alerts = found.marks[self._marks_noted :], found.alerts[self._alerts_noted :]
         self._marks_noted, self._alerts_noted = len(found.marks), len(found.alerts)
         down = {m.machine for m in self._outlook.machines if m.down_since} if self._outlook else ()
-        stops = (m for m in marks if m.state == "stopped" or (m.state and m.machine in down))
-        self._stale |= bool(alerts) or any(stops)
+        turns = (m for m in marks if m.state and (m.machine in down or self._is_stoppage(m)))
+        self._stale = self._stale or bool(alerts) or any(turns)
         for alert in alerts:
             self._publish("alerts", news.alert_json(self._plant.clock, alert))
         notes, found.notes = found.notes, []
         self._tell([*notes, *(news.alert_note(self._plant, alert) for alert in alerts)])
 
+    def _is_stoppage(self, mark: Mark) -> bool:
+        """Whether a machine has stopped while on shift."""
+        if mark.state != "stopped" or mark.machine not in self._plant.machines:
+            return False
+        moment = round(mark.time) - self._plant.clock.epoch
+        return bool(Calendars(self._plant, moment + 1, moment).producing(mark.machine))
+
     def _follow(self) -> None:
         self._note_findings()
         self._forecaster.poll()
         self._adviser.poll()
-        if (now := self._now) is None:
+        if (now := self._now) is None or time.monotonic() < self._settled_at:
             return
-        due = abs(now - self._forecast_at) >= self._settings.forecast_every
-        if (self._stale or due) and not self._forecaster.busy:
+        pause = self._settings.forecast_pause if self._stale else self._settings.forecast_every
+        due = abs(now - self._forecast_at) >= pause or (self._stale and self._stream.finished)
+        if due and not self._forecaster.busy:
             self._checkpoint()
             self._stale, self._forecast_at = False, now
             self._forecaster.send(Errand(self._store.path, self._settings))
@@ -233,6 +249,8 @@ class Service:
         self._notice_silence(pulse)
 
     def _notice_silence(self, pulse: Pulse) -> None:
+        if time.monotonic() < self._settled_at:
+            return
         now = pulse.now or 0
         silent = {name for name, seen in pulse.machines.items() if 0 < seen.silent_from < now}
         lost, back = sorted(silent - self._silent), sorted(self._silent - silent)

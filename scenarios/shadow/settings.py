@@ -8,6 +8,7 @@ from twin.clock import DAY, HOUR, MINUTE
 @dataclass(frozen=True)
 class Settings:
     forecast_every: float = 15 * MINUTE
+    forecast_pause: float = 0  # the least time between two, whatever happens
     advise_every: float = 8 * HOUR
     advising: bool = True
     drift: float = 2 * HOUR  # by which the orders may fall further behind before advice is sought

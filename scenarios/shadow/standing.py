@@ -1,8 +1,9 @@
 """Where the shop stands: what has happened, and now as a plant with a plan to follow."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
+from graphlib import CycleError, TopologicalSorter
 
 from scenarios.shadow.bookings import in_force
 from scenarios.shadow.matching.floor import Floor
@@ -154,13 +155,14 @@ def _left(lot: Lot) -> int:
 def _progress(floor: Floor, now: Plant) -> tuple[Progress, ...]:
     """Only the job in hand holds its machine. Of other lots, the pieces made still count."""
     rows = {(row.order, row.lot, row.step): row for row in now.progress}
+    holders = _holders(floor, {Key(r.order, r.lot or 0, r.step) for r in now.progress if r.machine})
     for key, lot in floor.lots.items():
         track, row = floor.tracks[lot.way.machine], rows.get(key)
         size = floor.plant.orders[key.order].lots[key.lot - 1]
         done = size - lot.operation.pieces + min(lot.made, lot.operation.pieces - 1)
         if lot.finished is not None:
             rows[key] = Progress(key.order, key.step, size, key.lot, lot.finished - floor.at)
-        elif row and row.machine and lot is (track.lot or _first_lot(track)):
+        elif row and lot in holders:
             rows[key] = replace(row, done=done) if lot.made or track.counts else row
         elif lot.made or (row and row.machine):
             done = done if lot.made or not row else row.done
@@ -168,8 +170,36 @@ def _progress(floor: Floor, now: Plant) -> tuple[Progress, ...]:
     return tuple(rows.values())
 
 
-def _first_lot(track: Track) -> Lot | None:
-    return track.coming if isinstance(track.coming, Lot) else None
+def _holders(floor: Floor, begun: Container[Key]) -> set[Lot]:
+    """The lots that go on first at their machines. One that seems to have jumped its earlier steps
+    gives way, where they might need its machine."""
+    first = {name: track.lot or track.coming for name, track in floor.tracks.items()}
+    held = {
+        n: lot for n, lot in first.items() if isinstance(lot, Lot) and lot.operation.key in begun
+    }
+    while True:
+        needs = {name: _needed_before(lot, held) for name, lot in held.items()}
+        try:
+            TopologicalSorter(needs).prepare()
+        except CycleError as cycle:
+            del held[min(cycle.args[1], key=lambda name: held[name].ran)]
+        else:
+            return set(held.values())
+
+
+def _needed_before(lot: Lot, held: dict[str, Lot]) -> list[str]:
+    """The machines on which its unfinished earlier steps may be done."""
+    machines, seen, open_lots = set(), set(), [lot]
+    while open_lots:
+        for earlier in open_lots.pop().after:
+            if earlier.finished is None and earlier not in seen:
+                seen.add(earlier)
+                open_lots.append(earlier)
+                in_hand = held.get(earlier.way.machine) is earlier
+                machines |= {
+                    w.machine for w in ([earlier.way] if in_hand else earlier.operation.step.ways)
+                }
+    return sorted(machines)
 
 
 def _outages(floor: Floor, now: Plant) -> tuple[Outage, ...]:

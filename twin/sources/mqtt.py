@@ -13,6 +13,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from twin.problems import InputError, Problem
 from twin.sources.addresses import PASSWORD_VARIABLE, Broker
+from twin.sources.read_ahead import HastyClient
 from twin.sources.source import MAX_WAITING
 
 ANSWER_SECONDS = 30
@@ -33,7 +34,9 @@ class Link:
         self.broker = broker
         self.on_up: Callable[[bool], None] = lambda _: None
         self.on_down: Callable[[str], None] = lambda _: None
-        self.client = Client(CallbackAPIVersion.VERSION2, session, protocol=MQTTv5, manual_ack=True)
+        self.client: Client = HastyClient(
+            CallbackAPIVersion.VERSION2, session, protocol=MQTTv5, manual_ack=True
+        )
         self.client.on_connect = self._answered
         self.client.on_disconnect = self._dropped
         self.client.reconnect_delay_set(1, 10)

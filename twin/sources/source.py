@@ -1,8 +1,7 @@
 """What a serial port, a broker and a recording have in common."""
 
-import queue
 import threading
-from contextlib import suppress
+from collections import deque
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from firmware.frames import Frame
@@ -52,13 +51,13 @@ class Inbox(Generic[T]):
 
     def __init__(self) -> None:
         self.closed = threading.Event()
-        self._waiting: queue.Queue[T] = queue.Queue(MAX_WAITING)
+        self._waiting: deque[T] = deque()  # Its ends are safe across threads, and need no lock.
 
     def put(self, arrival: T) -> None:
-        while not self.closed.is_set():
-            with suppress(queue.Full):
-                self._waiting.put(arrival, timeout=0.1)
+        while len(self._waiting) >= MAX_WAITING:
+            if self.closed.wait(0.01):
                 return
+        self._waiting.append(arrival)
 
     def take(self) -> list[T]:
-        return [self._waiting.get() for _ in range(self._waiting.qsize())]
+        return [self._waiting.popleft() for _ in range(len(self._waiting))]

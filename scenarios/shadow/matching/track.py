@@ -18,7 +18,6 @@ class Track:
     def __init__(self, plant: Plant, hours: Hours, name: str, *, shows_stops: bool) -> None:
         self.name = name
         self.queue: list[Job] = []
-        self.lot: Lot | None = None  # whose run has begun
         self.state: State = "unknown"
         self.counts = False  # a piece counter has been heard
         self.tooling = plant.machines[name].tooled_for
@@ -28,10 +27,17 @@ class Track:
         self.unmatched: list[Span] = []  # running that belongs to no lot
         self.pieces = self.rejects = 0
         self._plant, self._hours, self._shows_stops = plant, hours, shows_stops
+        self._taken: Lot | None = None
         self._clock = 0  # all before it is accounted for
         self._ran_until = -LAG - 1
         self._last: Lot | None = None  # just finished, and the machine has not paused since
         self._spare = 0  # pieces made since then
+
+    @property
+    def lot(self) -> Lot | None:
+        """The lot in hand, whose run has begun. News of other machines may finish or move it."""
+        lot = self._taken
+        return lot if lot and lot.finished is None and lot.way.machine == self.name else None
 
     @property
     def stop(self) -> Stop | None:
@@ -66,31 +72,28 @@ class Track:
         self.pieces, self.rejects = self.pieces + pieces, self.rejects + rejects
         self._spare += pieces - rejects
         while self._spare and (lot := self.lot or (self._spare > 0 and self._next_lot(moment))):
-            taken = min(self._spare, lot.operation.pieces - lot.made)
+            taken = min(self._spare, max(0, lot.operation.pieces - lot.made))
             lot.made, self._spare = max(0, lot.made + taken), self._spare - taken
             lot.counted = lot.made, lot.ran
-            if lot.made == lot.operation.pieces and not self._guess_finish(lot, moment):
+            if lot.made >= lot.operation.pieces and not self._guess_finish(lot, moment):
                 break
-        if not self._last:
+        if self.lot or self.state != "running":
             self._spare = 0
 
     def start(self, lot: Lot, moment: int) -> None:
         """A booked start. What was guessed of the last few minutes is this lot's."""
         self.pass_time(moment)
-        guess = self.lot
-        if guess and guess is not lot and guess.booked_start is None and guess.runs:
-            if guess.runs[0].start >= moment - BOOKED_LATE:
-                runs, made = guess.runs, guess.made
-                guess.runs, guess.setups, guess.ran, guess.made = [], [], 0, 0
-                self._take(lot)
-                for run in runs:
-                    lot.run(run.start, run.end)
-                lot.made += made
-            elif not self.counts and 2 * guess.ran >= guess.planned:
-                self._guess_finish(guess, guess.runs[-1].end)
-        if guess and guess is not lot and guess.finished is None:
-            self.queue.insert(0, guess)
+        guess, since = self.lot, moment - BOOKED_LATE
+        spans: list[Span] = []
+        if guess is None:
+            spans = self._claim_unmatched(since)
+            lot.made += max(0, self._spare) if spans else 0
+        elif guess is not lot:
+            spans = self._set_aside(guess, lot, since)
         self._take(lot)
+        self._spare = 0
+        for span in spans:
+            lot.run(*span)
         lot.run_from, self._clock = min(lot.run_from, moment), max(self._clock, moment)
         if not lot.runs:
             lot.run(moment, moment)
@@ -98,10 +101,10 @@ class Track:
     def finish(self, lot: Lot, moment: int) -> None:
         if not lot.runs:
             lot.run(moment, moment)
-        lot.finish(moment)
         if lot is self.lot:
-            self.lot, self._last = None, lot if self.state == "running" else None
+            self._last = lot if self.state == "running" else None
             self._clock = max(self._clock, moment)
+        lot.finish(moment)
 
     def finish_upkeep(self, job: Upkeep, moment: int) -> None:
         self._tend(job, [] if job.spans else [(moment, moment)])
@@ -141,6 +144,25 @@ class Track:
     def _is_waiting(self, job: Job) -> bool:
         elsewhere = isinstance(job, Lot) and job.way.machine != self.name
         return job.finished is None and job is not self.lot and not elsewhere
+
+    def _claim_unmatched(self, since: int) -> list[Span]:
+        claimed = [span for span in self.unmatched if span[0] >= since]
+        del self.unmatched[len(self.unmatched) - len(claimed) :]
+        return claimed
+
+    def _set_aside(self, guess: Lot, booked: Lot, since: int) -> list[Span]:
+        """Make way for a booked lot. Gives the running that was really its."""
+        spans = []
+        if guess.booked_start is None and guess.runs and guess.runs[0].start >= since:
+            spans = [(run.start, run.end) for run in guess.runs]
+            booked.made += guess.made
+            guess.runs, guess.setups, guess.ran, guess.made = [], [], 0, 0
+            guess.counted = 0, 0
+        elif guess.runs and not self.counts and 2 * guess.ran >= guess.planned:
+            self._guess_finish(guess, guess.runs[-1].end)
+        if guess.finished is None:
+            self.queue.insert(0, guess)
+        return spans
 
     def _go_on_standing(self, stop: Stop, until: int) -> None:
         stop.end = until
@@ -187,11 +209,8 @@ class Track:
         if last and last.finished is not None and self.setup_seconds(lot) >= NOTICEABLE:
             if moment - last.finished <= max(NOTICEABLE, RUN_OUT * last.planned):
                 return None
-            self._take(lot)
-            while self.unmatched and self.unmatched[-1][0] >= last.finished:
-                self.unmatched.pop()
-            if self._clock > last.finished:
-                lot.run(last.finished, self._clock)
+            for span in self._claim_unmatched(last.finished):
+                lot.run(*span)
         self._take(lot)
         return lot
 
@@ -206,7 +225,7 @@ class Track:
                     job.spans = []
                     self.upkeep.remove(job)
         self.worked[lot] = None
-        self.lot, self._last, self.tooling = lot, None, lot.way.tooling
+        self._taken, self._last, self.tooling = lot, None, lot.way.tooling
 
     def _guess_finish(self, lot: Lot, moment: int) -> bool:
         if moment >= lot.open_until:

@@ -37,7 +37,7 @@ class _StoredPlant:
 
 
 @cache
-def _adapter(kind: type) -> TypeAdapter[Any]:
+def _adapter(kind: Any) -> TypeAdapter[Any]:
     # The wrapper lets a plain dataclass be given a setting.
     return TypeAdapter(kind | None, config=ConfigDict(ser_json_inf_nan="constants"))
 
