@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from twin.jit import working_time
@@ -101,11 +102,24 @@ class Search:
 
     def side_by_side(self, work: Callable[[_T], _R], items: Iterable[_T]) -> list[_R]:
         """Do the work for each item on the workers' threads, and give the results in order."""
-        with ThreadPoolExecutor(self.workers) as pool:
-            running = [pool.submit(work, item) for item in items]
-            while wait(running, _POLL_SECONDS).not_done:
-                pass  # Windows delivers Ctrl-C only between waits
-            return [future.result() for future in running]
+        first, *others = items
+        if self.workers == 1:
+            return [work(item) for item in (first, *others)]
+        # This thread is one of the workers, and takes back what no other has started on.
+        offered = [self._pool.submit(work, item) for item in others]
+        results = {0: work(first)}
+        for place in reversed(range(len(others))):
+            if offered[place].cancel():
+                results[place + 1] = work(others[place])
+        while wait([one for one in offered if not one.cancelled()], _POLL_SECONDS).not_done:
+            pass  # Windows delivers Ctrl-C only between waits
+        results |= {n: one.result() for n, one in enumerate(offered, 1) if not one.cancelled()}
+        return [results[place] for place in range(len(results))]
+
+    @cached_property
+    def _pool(self) -> ThreadPoolExecutor:
+        """Kept for the search: a new thread starts on its maker's core, and is slow to move."""
+        return ThreadPoolExecutor(self.workers - 1)
 
     @contextmanager
     def ended_by_ctrl_c(self) -> Iterator[None]:
