@@ -136,12 +136,11 @@ def test_bad_bookings_are_refused(tmp_path, text, complaint):
 
 def test_the_real_bearing_leads_to_advice_that_holds_its_task(tmp_path):
     source = next(shared("").rglob("ims_test2.csv"))
-    column = source.read_text(encoding="utf-8").split("\n")[0].split(",")[1]
     shop = plant(
         {"P": [step("1", way("MILL", 60))]},
         [Order(f"O{n}", "P", 10) for n in range(20)],
         start="2004-02-12 10:00",
-        sensors=[Sensor("MILL", "spindle", "vibration", column=column, task="change bearing")],
+        sensors=[Sensor("MILL", "spindle", "vibration", column="Bearing 1", task="change bearing")],
     )
     plan = typed({"MILL": [f"run O{n} {10 * n}-{10 * n + 10}" for n in range(20)]})
     store, advised = tmp_path / "s.db", []
