@@ -42,7 +42,7 @@ def settings_editor(session: Session) -> None:
 
 def table_editor(session: Session, table: str) -> None:
     layout, sheet = TABLES[table], _sheet(session, table)
-    show.caption(f"{layout.explanation} Point at a header for its meaning. Paste from Excel works.")
+    show.caption(f"{layout.explanation}. Point at a header for its meaning.")
     columns = {c.name: st.column_config.TextColumn(help=c.help) for c in layout.columns}
     columns[_PROBLEM] = st.column_config.TextColumn(disabled=True, pinned=True, width="large")
     edited = st.data_editor(

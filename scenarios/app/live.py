@@ -103,7 +103,7 @@ def alerts_and_news(status: Status) -> list[Block]:
 
 
 def plan_against_actual(timeline: Timeline) -> go.Figure:
-    """It opens on the day in hand, and keeps a user's zoom as it is redrawn."""
+    """It opens on the day in hand."""
     plant, now = timeline.plant, timeline.now
     since = max(0, now - DAY // 2) // (DAY // 2) * (DAY // 2)
     window = (since, since + DAY + DAY // 2)
@@ -111,7 +111,7 @@ def plan_against_actual(timeline: Timeline) -> go.Figure:
     (at,) = TimeAxis(plant.clock).places([now])
     line = {"type": "line", "x0": at, "x1": at, "yref": "paper", "y0": 0, "y1": 1}
     drawn["layout"]["shapes"] = [*drawn["layout"].get("shapes", ()), line | {"name": "Now"}]
-    return go.Figure(drawn["data"], drawn["layout"] | {"uirevision": "live"}, _validate=False)
+    return go.Figure(drawn["data"], drawn["layout"], _validate=False)
 
 
 def sensor_chart(clock: Clock, sensor: Sensor, points: Sequence[tuple[float, float]]) -> go.Figure:

@@ -9,9 +9,10 @@ import streamlit as st
 
 from optimizers import Result
 from scenarios.app import show
-from scenarios.app.jobs import Job
+from scenarios.app.redrawing import live_charts
 from scenarios.app.session import Session
 from scenarios.app.work import Report
+from scenarios.app.worker import News
 from scenarios.reports.charts import convergence_chart
 from scenarios.reports.wording import count
 from twin.plant import Plant
@@ -53,17 +54,17 @@ def _running(session: Session, name: str) -> None:
             if news.curve and not job.stopping:
                 st.button("Stop and keep the best", on_click=job.stop, key=f"stop-{name}")
             st.button("Cancel", on_click=session.cancel, args=(name,), key=f"cancel-{name}")
-        if news.compiling:
-            show.note(_COMPILING, "warning")
+        with st.container():
+            if news.compiling:
+                show.note(_COMPILING, "warning")
         if news.curve and session.plant:
-            _convergence(session.plant, job, name)
+            _convergence(session.plant, news)
 
 
-def _convergence(plant: Plant, job: Job, name: str) -> None:
-    news = job.news
-    so_far = Result("Best so far", Schedule(()), news.searched, news.curve, plant.objective)
-    figure = convergence_chart(plant, [so_far]).update_layout(height=240)
-    show.chart(figure, f"convergence-{name}")
+def _convergence(plant: Plant, news: News) -> None:
+    name = "The best plan so far, on paper"
+    so_far = Result(name, Schedule(()), news.searched, news.curve, plant.objective)
+    live_charts([convergence_chart(plant, [so_far]).update_layout(height=240)], "convergence")
 
 
 def report(session: Session, name: str, otherwise: str = "") -> Report | None:
@@ -75,9 +76,10 @@ def report(session: Session, name: str, otherwise: str = "") -> Report | None:
             show.caption(otherwise)
         return None
     with st.container(horizontal=True, vertical_alignment="center"):
-        show.title(found.page.title, found.page.subtitle)
+        show.note(found.page.subtitle)
         downloads(found, name)
-    warn_if_stale(session, found)
+    with st.container():
+        warn_if_stale(session, found)
     show.summary(found.page)
     show.sections(found.page.sections, name)
     return found

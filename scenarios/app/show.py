@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from html import escape
 from importlib.resources import files
+from tempfile import gettempdir
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -19,12 +20,13 @@ from twin.problems import Problem
 
 _MOST_PROBLEMS = 8
 _MOST_SECTIONS = 8
-_SESSION_FOLDER = re.compile(r"(?:[A-Z]:\\[^<>:]*?|/[^\s<>]*?)shoptwin-\w{8}[/\\]tmp\w{8}[/\\]?")
+_UPLOAD_FOLDER = re.compile(re.escape(escape(gettempdir())) + r".shoptwin-\w+.tmp\w+.")
 # Advice that names an option of the command line names the app's field of the same name.
 _OPTION = re.compile(
-    r"--(date-order|decimal|encoding|timezone|sheet|only|skip|rename|longest-days|since|until"
-    r"|shift-weeks|default-minutes|at|react)\b"
+    r"(?<!\w)--(date-order|decimal|encoding|timezone|sheet|only|skip|rename|longest-days|since"
+    r"|until|shift-weeks|default-minutes|at)\b"
 )
+_COLUMN_OPTION = re.compile(r"--column (\w+)=HEADER")
 
 
 def styles() -> None:
@@ -40,8 +42,12 @@ def _styles() -> str:
 
 def html(escaped: str) -> None:
     """Markup in which all of a user's text has been escaped."""
-    text = _OPTION.sub(lambda found: f"“{found[1].replace('-', ' ').capitalize()}”", escaped)
-    st.html(f'<div class="report">{_SESSION_FOLDER.sub("", text)}</div>')
+    text = _COLUMN_OPTION.sub(_field, _OPTION.sub(_field, _UPLOAD_FOLDER.sub("", escaped)))
+    st.html(f'<div class="report">{text}</div>')
+
+
+def _field(option: re.Match[str]) -> str:
+    return f"“{re.sub('[-_]', ' ', option[1]).capitalize()}”"
 
 
 def title(text: str, subtitle: str = "") -> None:

@@ -233,7 +233,10 @@ def run_demo(
 ) -> None:
     if schedule is None:
         progress.step("Making a plan to follow")
-        schedule = solve(plant, stop=Stop(_DEMO_SEARCH_SECONDS)).schedule
+        result = solve(plant, stop=Stop(_DEMO_SEARCH_SECONDS))
+        if result.interrupted:
+            return
+        schedule = result.schedule
     progress.step("Starting the emulated plant")
     settings = Settings(search_seconds=_DEMO_SEARCH_SECONDS)
     rehearse(plant, schedule, store, Boards(Emulator(plant, schedule, 0), speed), settings)

@@ -24,8 +24,11 @@ def change_blocks(
         if orders
     ]
     if before.forecast and after.forecast:
-        verdict = compare(before.forecast, after.forecast).verdict("the plan before", "this plan")
-        points.append(f"{verdict} Some of that may come from searching longer, not from the pin.")
+        found = compare(before.forecast, after.forecast)
+        doubt = " That may come from searching longer, not from the pin." * (
+            found.better == "second"
+        )
+        points.append(found.verdict("the plan before", "this plan") + doubt)
     rows = [
         [
             move.order,

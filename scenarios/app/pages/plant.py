@@ -26,7 +26,7 @@ def page(session: Session) -> None:
         session.open(Draft.of(to_cells(imported.plant)))
         session.results["imported"] = imported
     with st.container(horizontal=True, vertical_alignment="center"):
-        show.title(session.draft.name, "Edits stay in this browser tab. Download to keep them.")
+        show.title(session.draft.name, "Download your edits before you close or reload this tab.")
         _downloads(session)
     contents = {"Tables": _tables, "Open a plant": _open, "Build one from a log": _import}
     parts.tabs(session, "plant", {name: partial(tab, session) for name, tab in contents.items()})

@@ -9,6 +9,7 @@ import streamlit as st
 
 from scenarios.app import live, parts, show, work
 from scenarios.app.bookings import booking_desk
+from scenarios.app.redrawing import live_charts
 from scenarios.app.serving import STORE_VARIABLE
 from scenarios.app.session import Session
 from scenarios.reports.page import Table
@@ -17,6 +18,7 @@ from scenarios.shadow.view import Status
 from twin.problems import InputError
 
 _SPEEDS = {60: "a minute a second", 600: "ten minutes a second", 3600: "an hour a second"}
+_ANSWERS = {"Accept": (desk.accept, "accepted"), "Dismiss": (desk.dismiss, "dismissed")}
 _FRESH_SECONDS, _CHART_SECONDS = 2, 4
 _ABOUT = (
     "A shadow follows the real plant through its sensors, forecasts each order, and advises a new "
@@ -27,6 +29,8 @@ _REAL = "To see a real plant here, start the app with: shoptwin app --store FILE
 
 def page(session: Session) -> None:
     demo: Path | None = session.results.get("demo-store")
+    if demo and "demo" not in session.jobs and not _status(demo):  # it ended before it began
+        demo = None
     real = os.environ.get(STORE_VARIABLE)
     store = demo or (Path(real) if real else None)
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -44,7 +48,7 @@ def page(session: Session) -> None:
             show.caption(_REAL)
     if store and now:
         _watch(session, store, now, moving="demo" in session.jobs or not demo)
-    elif store and ("demo" in session.jobs or not demo):
+    elif store:
         st.fragment(_await, run_every=1)(store, quiet=bool(demo))
 
 
@@ -100,25 +104,29 @@ def _headline(store: Path, session: Session) -> None:
         st.rerun()
     now = view.status(store)
     show.figures(live.key_figures(now))
-    if refusal := st.session_state.pop("refusal", None):
-        st.toast(refusal)
+    if outcome := st.session_state.pop("answered", None):
+        st.toast(outcome)
     if advice := now.advice:
-        with st.container(horizontal=True, vertical_alignment="center"):
+        words, buttons = st.columns([3, 1], vertical_alignment="center")
+        with words:
             show.note(f"Advice {advice.number}: {news.advice_text(now.plant, advice)}.", "warning")
+        with buttons, st.container(horizontal=True, horizontal_alignment="right"):
             with st.popover("What moves"):
                 rows = [news.change_text(now.plant.clock, change) for change in advice.changes]
                 show.blocks([Table(["Work", "Now", "Advised"], rows)], "moves")
             # The keys hold the number, so a click never answers advice that came after it.
-            for label, answer in (("Accept", desk.accept), ("Dismiss", desk.dismiss)):
-                given = answer, store, advice.number
+            for label, (answer, outcome) in _ANSWERS.items():
+                given = answer, store, advice.number, outcome
                 st.button(label, key=f"{label}-{advice.number}", on_click=_answer, args=given)
 
 
-def _answer(answer: Callable[[Path, int], bool], store: Path, number: int) -> None:
+def _answer(answer: Callable[[Path, int], bool], store: Path, number: int, outcome: str) -> None:
     try:
         answer(store, number)
     except InputError:
-        st.session_state.refusal = f"Advice {number} is no longer open, so nothing was changed."
+        st.session_state.answered = f"Advice {number} is no longer open, so nothing was changed."
+    else:
+        st.session_state.answered = f"Advice {number} is {outcome}."
 
 
 def _machines(store: Path) -> None:
@@ -127,7 +135,7 @@ def _machines(store: Path) -> None:
 
 def _timeline(store: Path) -> None:
     show.caption("The plan in grey, and under it what happened. The upright line is now.")
-    show.chart(live.plan_against_actual(view.timeline(store)), "actual")
+    live_charts([live.plan_against_actual(view.timeline(store))], "actual")
 
 
 def _orders(store: Path) -> None:
@@ -143,7 +151,6 @@ def _sensors(store: Path, now: Status) -> None:
     heard = [pair for pair in view.recent_readings(store, machine).items() if pair[1]]
     if not heard:
         show.note("Nothing has been heard of this machine in the last eight hours.")
-    columns = st.columns(2)
-    for number, (sensor, points) in enumerate(heard):
-        with columns[number % 2]:
-            show.chart(live.sensor_chart(now.plant.clock, sensor, points), f"sensor-{number}")
+        return
+    charts = [live.sensor_chart(now.plant.clock, sensor, points) for sensor, points in heard]
+    live_charts(charts, f"sensors-{machine}")
