@@ -34,7 +34,7 @@ from twin.sources.senders import open_sender
 PLANT = PLANTS / "toolworks"
 RATE, AT_ONCE = 5000, 50
 CONNECT = b"\x10\x0c\x00\x04MQTT\x04\x02\x00\x00\x00\x00"
-BREAKDOWNS = 3
+BREAKDOWNS = 2
 
 
 class Bench:
@@ -108,21 +108,23 @@ def breakdowns(bench: Bench, broker: Mosquitto) -> None:
     """From sending the frame that confirms a stop, to a stored forecast that has it."""
     emulator, waits = Emulator(bench.plant, bench.plan, seed=1), list[float]()
     with bench.serving(broker), open_sender(broker.url) as sender:
-        sent, seen = 0, set[str]()
+        sent = 0
         while len(waits) < BREAKDOWNS and not emulator.is_over:
             before, frames = emulator.truths, emulator.round()
             for frame in frames:
                 sender.send(frame)
             sent += len(frames)
-            stopped = {m for m, truth in emulator.truths.items() if truth.state == "stopped"}
-            cut_short = {m for m in stopped - seen if before and before[m].state == "running"}
+            cut_short = {
+                machine
+                for machine, truth in emulator.truths.items()
+                if before and before[machine].state == "running" and truth.life_left <= 0
+            }
             hour = bench.plant.clock.moment(emulator.stage.now).hour
             if hour in (7, 8, 11, 12, 15, 16, 19, 20) and len(cut_short) == 1:  # far from any break
                 seldom(lambda sent=sent: bench.stored() == sent)  # type: ignore[misc]
                 time.sleep(3)  # for the forecasts that the rush of frames has set off
                 waits.append(_until_forecast(bench, emulator, sender.send, cut_short.pop()))
                 sent += len(frames)
-            seen = stopped
     print(f"a forecast after a breakdown: {', '.join(f'{wait:.2f}' for wait in waits)} s")
 
 

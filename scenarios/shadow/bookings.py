@@ -45,6 +45,7 @@ class Booking:
     until: float | None = None
     reason: str = ""
     number: int = 0
+    undated: bool = False  # it came with no time, so the sensors may show an earlier one
 
     @property
     def key(self) -> Key:
@@ -120,7 +121,7 @@ def checked(booking: Booking, plant: Plant, now: float, numbers: Iterable[int] =
     """The booking with its time and lot filled in, or an InputError. `plant` has the alerts'
     tasks, and `numbers` are those of the bookings so far."""
     time = now if booking.time is None else booking.time
-    booking = replace(booking, time=time)
+    booking = replace(booking, time=time, undated=booking.undated or booking.time is None)
     _require(booking.kind, get_args(Kind), "there is no kind of booking")
     if problems := list(_faults(booking, time, now)):
         raise InputError(*problems)

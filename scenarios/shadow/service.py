@@ -83,7 +83,7 @@ class Service:
     def take(self, events: list[Event]) -> None:
         samples = [event for event in events if isinstance(event, Sample)]
         self._keeper.keep(samples, self._stream.memory())
-        if samples:
+        if events:
             self._settled_at = -math.inf
         messages = [event for event in events if isinstance(event, Message)]
         if not messages:

@@ -87,8 +87,9 @@ class Floor:
                     booking.kind == "quantity" and self._made(lot, booking) < lot.operation.pieces
                 )
                 if booking.kind == "start":
-                    lot.booked_start = moment
-                elif booking.kind == "finish" or unfinished:
+                    lot.awaits_booking, lot.booked_on = not booking.undated, booking.machine
+                dated_finish = booking.kind == "finish" and not booking.undated
+                if booking.kind == "start" or dated_finish or unfinished:
                     lot.open_until = max(lot.open_until, moment + 1)
             elif booking.task and (task := self.task(booking.task, moment)):
                 task.booked = True

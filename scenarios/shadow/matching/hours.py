@@ -1,6 +1,7 @@
 """When a machine could have been worked, tended or mended."""
 
 from bisect import bisect_right
+from functools import cache
 from operator import itemgetter
 
 from twin.calendars import Calendars, common
@@ -10,6 +11,7 @@ from twin.plant import Plant, Span
 class Hours:
     def __init__(self, plant: Plant, until: int) -> None:
         self._calendars = Calendars(plant, until)
+        self._staffed = cache(self._calendars.staffed)
         self._spans: dict[tuple[str, str, bool], list[Span]] = {}
 
     def working(self, machine: str, skill: str, start: int, end: int) -> list[Span]:
@@ -24,9 +26,7 @@ class Hours:
         if (machine, skill, on_shift) not in self._spans:
             calendars = self._calendars
             own = calendars.producing(machine) if on_shift else calendars.reachable(machine)
-            if ("", skill, False) not in self._spans:
-                self._spans["", skill, False] = calendars.staffed(skill)
-            self._spans[machine, skill, on_shift] = common(own, self._spans["", skill, False])
+            self._spans[machine, skill, on_shift] = common(own, self._staffed(skill))
         return self._spans[machine, skill, on_shift]
 
 

@@ -25,7 +25,9 @@ class Lot:
     counted: tuple[int, int] = (0, 0)  # the pieces, and the seconds run, at the last count
     finished: int | None = None
     assumed: bool = False  # some of its running was neither seen nor booked
-    booked_start: int | None = None
+    awaits_booking: bool = False  # its start is booked for later, so it is not guessed
+    booked_on: str = ""  # the machine of a booked start
+    booked: bool = False  # it was begun by a booking
     open_until: int = 0  # a booking says that it was not finished before then
 
     @property

@@ -83,6 +83,8 @@ class Track:
     def start(self, lot: Lot, moment: int) -> None:
         """A booked start. What was guessed of the last few minutes is this lot's."""
         self.pass_time(moment)
+        if self.stop and self.stop.booked and self.state != "stopped":
+            self.end_stop(self.stop, moment)
         guess, since = self.lot, moment - BOOKED_LATE
         spans: list[Span] = []
         if guess is None:
@@ -91,7 +93,7 @@ class Track:
         elif guess is not lot:
             spans = self._set_aside(guess, lot, since)
         self._take(lot)
-        self._spare = 0
+        self._spare, lot.booked, lot.awaits_booking = 0, True, False
         for span in spans:
             lot.run(*span)
         lot.run_from, self._clock = min(lot.run_from, moment), max(self._clock, moment)
@@ -142,7 +144,7 @@ class Track:
         return job.way.skill if isinstance(job, Lot) else ""
 
     def _is_waiting(self, job: Job) -> bool:
-        elsewhere = isinstance(job, Lot) and job.way.machine != self.name
+        elsewhere = isinstance(job, Lot) and {job.way.machine, job.booked_on} - {self.name, ""}
         return job.finished is None and job is not self.lot and not elsewhere
 
     def _claim_unmatched(self, since: int) -> list[Span]:
@@ -153,7 +155,7 @@ class Track:
     def _set_aside(self, guess: Lot, booked: Lot, since: int) -> list[Span]:
         """Make way for a booked lot. Gives the running that was really its."""
         spans = []
-        if guess.booked_start is None and guess.runs and guess.runs[0].start >= since:
+        if not guess.booked and guess.runs and guess.runs[0].start >= since:
             spans = [(run.start, run.end) for run in guess.runs]
             booked.made += guess.made
             guess.runs, guess.setups, guess.ran, guess.made = [], [], 0, 0
@@ -168,6 +170,11 @@ class Track:
         stop.end = until
         if not stop.booked:
             stop.breakdown |= stop.suspect and self._working(stop.start, until) >= 2 * KNOCKING_OFF
+        elif self.state == "running" and stop.until is None:
+            if until - stop.start >= NOTICEABLE:  # It runs on, so its last stop must be meant.
+                self.stops.pop()
+                for last in self.stops[-1:]:
+                    last.booked, last.breakdown, last.reason = True, stop.breakdown, stop.reason
         elif self.state != "stopped":  # No sensor will show its end, and nothing is done meanwhile.
             if stop.until is not None and stop.until <= until:
                 self.end_stop(stop, stop.until)
@@ -192,13 +199,11 @@ class Track:
         """The first in the queue that can have come; failing that, the first."""
         first = None
         for job in self.queue if self.coming else ():
-            if isinstance(job, Lot) and self._is_waiting(job) and job.booked_start is None:
+            if isinstance(job, Lot) and self._is_waiting(job) and not job.awaits_booking:
                 first = first or job
                 released = job.operation.release <= moment + LAG
                 if released and all(earlier.has_begun for earlier in job.after):
                     return job
-            elif isinstance(job, Lot) and self._is_waiting(job) and job.has_begun:
-                return job
         return first
 
     def _next_lot(self, moment: int) -> Lot | None:
@@ -301,7 +306,7 @@ class Track:
         if lot is not self.lot:
             ends = [(e.finished, e.operation.step.wait) for e in lot.after]
             arrivals += [until if end is None else end + wait for end, wait in ends]
-            if (lot.booked_start is not None and not lot.has_begun) or not self._set_up(lot, until):
+            if lot.awaits_booking or not self._set_up(lot, until):
                 return False
         since, left = max(self._clock, *arrivals), lot.planned - lot.ran
         spans = first_seconds(self._hours.working(self.name, lot.way.skill, since, until), left)

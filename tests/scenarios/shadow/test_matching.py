@@ -96,6 +96,13 @@ def test_a_booked_start_takes_over_the_run_that_was_guessed(tmp_path):
     assert (row(found, "B").done, row(found, "A")) == (2, None)
 
 
+def test_a_booking_with_no_time_leaves_the_time_to_the_sensors(tmp_path):
+    seen = {"SAW": f"{A_CUT}, 4 running, 4.5 +1, 5 +1", **QUIET}
+    late = [booking("start", 2.6, "A", undated=True), booking("finish", 5, "A", undated=True)]
+    found = standing(tmp_path, 5, seen, late)
+    assert (row(found, "A").finished, row(found, "B").done) == (-at(hours=2), 2)
+
+
 def test_a_start_on_another_machine(tmp_path):
     seen = {"SAW": A_CUT, "MILL": "0 idle, 0 +0", "SPARE": "0 idle, 0 +0, 3 running, 3.2 +1"}
     found = standing(tmp_path, 3.3, seen, [booking("start", 3.1, "A/2", machine="SPARE")])
@@ -128,6 +135,20 @@ def test_a_stop_with_a_reason_is_no_failure(tmp_path):
 def test_a_breakdown_can_be_booked_on_a_machine_with_no_board(tmp_path):
     found = standing(tmp_path, 5, {}, [booking("breakdown", 2, machine="SAW", until=unix(4))])
     assert told(found.happened)["SAW"] == ["setup A 0-1", "run A 1-2", "repair 1 2-4", "run A 4-5"]
+
+
+def test_a_reason_that_is_booked_afterwards_goes_to_the_last_stop(tmp_path):
+    seen = {"SAW": "0 idle, 0 +0, 1 running, 1.5 stopped, 2 running", **QUIET}
+    found = standing(tmp_path, 3, seen, [booking("stop", 2.2, machine="SAW", reason="no bars")])
+    (stop,) = found.floor.tracks["SAW"].stops
+    assert (stop.start, stop.reason, stop.breakdown) == (at(hours=1.5), "no bars", False)
+    assert found.now.outages == ()
+
+
+def test_a_booked_start_ends_a_stop_that_no_sensor_would(tmp_path):
+    bookings = [booking("breakdown", 2, machine="SAW"), booking("start", 4, "A")]
+    assert standing(tmp_path, 3, {}, bookings[:1]).now.outages
+    assert not standing(tmp_path, 4.5, {}, bookings).now.outages
 
 
 def test_an_absence_is_an_outage(tmp_path):
