@@ -29,6 +29,7 @@ def main() -> None:
 
 def _navigate(session: Session) -> None:
     session.collect()
+    plant.open_imported(session)
     pages = [
         st.Page(
             partial(module.page, session),

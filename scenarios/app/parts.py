@@ -62,7 +62,7 @@ def _running(session: Session, name: str) -> None:
 
 
 def _convergence(plant: Plant, news: News) -> None:
-    name = "The best plan so far, on paper"
+    name = "The best plan so far"
     so_far = Result(name, Schedule(()), news.searched, news.curve, plant.objective)
     live_charts([convergence_chart(plant, [so_far]).update_layout(height=240)], "convergence")
 

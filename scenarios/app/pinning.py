@@ -14,6 +14,8 @@ from scenarios.reports.wording import when
 from twin.operations import Key, operations
 from twin.plant import Plant
 
+MOVED = "What moved"
+
 
 def pin_or_move(session: Session, planned: Planned) -> None:
     if planned.plant != session.plant:
@@ -45,6 +47,11 @@ def pin_or_move(session: Session, planned: Planned) -> None:
         session.results["plan"] = session.results.pop("before")
         st.rerun()
     show.chart(drawing(against=before.schedule, against_name="Before"), "pinning")
+    what_moved(planned)
+
+
+def what_moved(planned: Planned) -> None:
+    show.sections((one for one in planned.page.sections if one.title == MOVED), "moved")
 
 
 def _chosen(session: Session, planned: Planned) -> Pin:

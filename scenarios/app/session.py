@@ -55,12 +55,13 @@ class Session:
         planned: Planned | None = self.results.get("plan")
         return planned if planned and planned.plant == self.plant else None
 
-    def open(self, draft: Draft) -> None:
-        """Take up another plant, and drop all that was about the last."""
-        for name in list(self.jobs):
-            self.cancel(name)
+    def open(self, draft: Draft, *, is_an_edit: bool = False) -> None:
+        """Take up other tables. If they are another plant's, drop all that was about the last."""
         self.draft, self.opened = draft, self.opened + 1
-        self.scenarios, self.results, self.failures = {}, {}, {}
+        if not is_an_edit:
+            for name in list(self.jobs):
+                self.cancel(name)
+            self.scenarios, self.results, self.failures = {}, {}, {}
 
     def key(self, name: str) -> str:
         """For a widget that should forget its value when another plant is opened."""

@@ -42,7 +42,8 @@ def _styles() -> str:
 
 def html(escaped: str) -> None:
     """Markup in which all of a user's text has been escaped."""
-    text = _COLUMN_OPTION.sub(_field, _OPTION.sub(_field, _UPLOAD_FOLDER.sub("", escaped)))
+    text = _UPLOAD_FOLDER.sub("", escaped).replace("--column ROLE=HEADER", "choosing the columns")
+    text = _COLUMN_OPTION.sub(_field, _OPTION.sub(_field, text))
     st.html(f'<div class="report">{text}</div>')
 
 

@@ -29,7 +29,7 @@ from scenarios.whatif.searching import Effort
 from scenarios.whatif.staffing import staff
 from scenarios.whatif.study import whatif
 from twin.files.reading import Reading
-from twin.files.schedules import HEADERS, schedule_rows
+from twin.files.schedules import HEADERS, read_last_schedule, schedule_rows, write_schedule
 from twin.files.writing import csv_bytes
 from twin.logs.importing import Imported, import_log
 from twin.logs.stops import StopRules
@@ -118,20 +118,44 @@ def make_plan(plant: Plant, search: Search, folder: Path, progress: Progress) ->
 def pin_and_replan(
     plant: Plant, before: Basis, pins: Sequence[Pin], folder: Path, progress: Progress
 ) -> Planned:
-    search = before.search
-    progress.seconds = min(search.seconds, _PINNED_SECONDS)
-    made = planning.plan_again(
+    seconds = min(before.search.seconds, _PINNED_SECONDS)
+    brief = before.search._replace(seconds=seconds)
+    made = _again(plant, before.attempt.result.schedule, brief, progress, pins=pins)
+    effect = change_blocks(plant, before.attempt, made.best, pins)
+    asked = before.search._replace(is_draft=False)
+    return replace(_planned(made, asked, folder, progress), pins=pins, effect=effect)
+
+
+def follow_edits(
+    plant: Plant, was: Plant, before: Basis, frozen: int, folder: Path, progress: Progress
+) -> Planned:
+    """The old plan is read as its file would be, since the start and the orders may be others."""
+    write_schedule(before.attempt.result.schedule, was, path := folder / "the last plan.csv")
+    made = _again(plant, read_last_schedule(path, plant), before.search, progress, frozen=frozen)
+    return _planned(made, before.search._replace(is_draft=False), folder, progress)
+
+
+def _again(
+    plant: Plant,
+    previous: Schedule,
+    search: Search,
+    progress: Progress,
+    *,
+    pins: Sequence[Pin] = (),
+    frozen: int = 0,
+) -> planning.Planning:
+    progress.seconds = search.seconds
+    return planning.plan_again(
         plant,
-        before.attempt.result.schedule,
+        previous,
         pins,
-        stop=Stop(progress.seconds),
+        frozen=frozen,
+        stop=Stop(search.seconds),
         futures=search.futures,
         seed=search.seed,
         maintenance=search.maintenance,
         watcher=progress,
     )
-    effect = change_blocks(plant, before.attempt, made.best, pins)
-    return replace(_planned(made, search, folder, progress), pins=pins, effect=effect)
 
 
 def _planned(made: planning.Planning, search: Search, folder: Path, progress: Progress) -> Planned:

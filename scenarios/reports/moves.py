@@ -1,11 +1,11 @@
-"""What replanning with pins has changed."""
+"""A replanned schedule's figures against those of the one before."""
 
 from collections.abc import Iterator, Sequence
 
 from optimizers import Pin
 from scenarios.planning import Attempt
 from scenarios.reports.page import Block, Note, Table
-from scenarios.reports.wording import count, duration, listing, money, when
+from scenarios.reports.wording import duration, listing, money, when
 from twin.plant import Plant
 from twin.simulation import compare
 
@@ -13,7 +13,6 @@ from twin.simulation import compare
 def change_blocks(
     plant: Plant, before: Attempt, after: Attempt, pins: Sequence[Pin]
 ) -> list[Block]:
-    moves, clock = after.result.moves, plant.clock
     was_late, late = before.price.late_orders, after.price.late_orders
     points = [
         f"{words}: {listing(orders)}."
@@ -29,23 +28,8 @@ def change_blocks(
             found.better == "second"
         )
         points.append(found.verdict("the plan before", "this plan") + doubt)
-    rows = [
-        [
-            move.order,
-            move.lot,
-            move.step,
-            "" if move.old_start is None else f"{move.old_machine}, {when(clock, move.old_start)}",
-            f"{move.machine}, {when(clock, move.start)}",
-        ]
-        for move in moves
-    ]
-    table = Table(["Order", "Lot", "Step", "Before", "Now"], rows, "What moved", shown=5)
-    return [
-        *_unmet(plant, after, pins),
-        Note(f"{count(len(moves), 'operation')} moved.", points),
-        _figures(plant, before, after),
-        *([table] if rows else []),
-    ]
+    notes = map(Note, points)
+    return [*_unmet(plant, after, pins), _figures(plant, before, after), *notes]
 
 
 def _figures(plant: Plant, before: Attempt, after: Attempt) -> Table:

@@ -8,10 +8,12 @@ import streamlit as st
 from optimizers.maintenance import Policy
 from optimizers.solvers import SOLVERS
 from scenarios.app import overview, parts, show, work
-from scenarios.app.pinning import pin_or_move
+from scenarios.app.pinning import MOVED, pin_or_move, what_moved
 from scenarios.app.session import Session
 from scenarios.app.work import Planned, Search
 from scenarios.reports.gantt import Rows, gantt, opening
+from scenarios.reports.page import Section
+from twin.clock import HOUR
 from twin.plant import Plant
 
 _DRAFT = Search(seconds=2, is_draft=True)
@@ -45,8 +47,8 @@ def page(session: Session) -> None:
     with st.container():
         parts.sound_plant(session)
         parts.progress(session, "plan")
-        if planned:
-            parts.warn_if_stale(session, planned)
+        if planned and plant and planned.plant != plant and "plan" not in session.jobs:
+            _offer_to_follow(session, plant, planned)
     if planned:
         _result(session, planned)
     elif plant:
@@ -79,6 +81,16 @@ def _controls(session: Session, plant: Plant) -> None:
         parts.start(session, "plan", work.make_plan, plant, search, session.new_folder())
 
 
+def _offer_to_follow(session: Session, plant: Plant, planned: Planned) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        parts.warn_if_stale(session, planned)
+        hint = "Work that starts this soon keeps its machine and its turn."
+        hours = st.number_input("Frozen hours", 0, 1000, 8, help=hint, width=130)
+        if st.button("Replan, moving little"):
+            given = plant, planned.plant, planned.basis, hours * HOUR, session.new_folder()
+            parts.start(session, "plan", work.follow_edits, *given)
+
+
 def _unplanned(session: Session, plant: Plant) -> None:
     if "plan" not in session.jobs:
         show.note("There is no plan yet. Press Plan.", "warning")
@@ -90,15 +102,21 @@ def _unplanned(session: Session, plant: Plant) -> None:
 def _result(session: Session, planned: Planned) -> None:
     show.summary(planned.page)
     sections = planned.page.sections
-    placed = {title for titles in _TABS.values() for title in titles}
+    placed = {title for titles in _TABS.values() for title in titles} | {MOVED}
     details = [s for s in sections if s.title not in placed and not s.title.startswith("Schedule")]
     contents: dict[str, Callable[[], object]] = {"Schedule": partial(_schedule, session, planned)}
     for tab, titles in _TABS.items():
-        if own := [section for section in sections if section.title in titles and section.blocks]:
-            contents[tab] = partial(show.sections, own, tab)
+        contents[tab] = partial(_tab, [one for one in sections if one.title in titles], tab)
     contents["Pin or move"] = partial(pin_or_move, session, planned)
     contents["Details"] = partial(show.sections, details, "details")
     parts.tabs(session, "plan", contents)
+
+
+def _tab(sections: list[Section], name: str) -> None:
+    """An empty one stays, since Streamlit goes back to the first tab when their number changes."""
+    if not any(section.blocks for section in sections):
+        show.note("There is nothing to add to the figures above.")
+    show.sections(sections, name)
 
 
 def _schedule(session: Session, planned: Planned) -> None:
@@ -130,3 +148,4 @@ def _schedule(session: Session, planned: Planned) -> None:
     window = opening(schedule, follow or "")
     drawn = gantt(plant, schedule, by=by or "machine", follow=follow or "", window=window)
     show.chart(drawn, "gantt")
+    what_moved(planned)

@@ -21,10 +21,14 @@ from twin.logs.importing import Imported
 from twin.problems import InputError
 
 
-def page(session: Session) -> None:
+def open_imported(session: Session) -> None:
+    """Take up a plant that has been built from a log, whichever page is on show."""
     if imported := session.results.get("import"):
         session.open(Draft.of(to_cells(imported.plant)))
         session.results["imported"] = imported
+
+
+def page(session: Session) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         show.title(session.draft.name, "Download your edits before you close or reload this tab.")
         _downloads(session)
@@ -96,12 +100,13 @@ def _open(session: Session) -> None:
             key=session.key("plant-files"),
         )
         keep = st.checkbox("These are some tables only: keep this plant's others")
-        if st.button("Open", type="primary", disabled=not uploads):
+        if st.button("Open these files", type="primary", disabled=not uploads):
             try:
-                session.open(Draft.of(read_cells(_gathered(session, uploads, keep=keep))))
+                draft = Draft.of(read_cells(_gathered(session, uploads, keep=keep)))
             except InputError as error:
                 show.problems("That cannot be opened, so the plant is as it was.", error.problems)
             else:
+                session.open(draft, is_an_edit=keep)
                 st.rerun()
     with examples:
         names = sorted(folder.name for folder in EXAMPLES.iterdir() if folder.is_dir())
