@@ -6,24 +6,7 @@ from twin.engine.futures import calm_future
 from twin.engine.model import Model
 from twin.engine.recording import recorded
 from twin.plant import Plant
-from twin.schedule import Schedule, Stretch
-
-
-def carried_over(plant: Plant, schedule: Schedule) -> Schedule:
-    """The schedule with new work fitted in, and all other work at its time and with its people.
-
-    The twin fills gaps by booking everything afresh, which would pass for an effect of the change.
-    """
-    filled = follow(plant, schedule).schedule
-    if filled is schedule or schedule.outline:
-        return filled
-    planned = set(map(_job, schedule.stretches))
-    new = (stretch for stretch in filled.stretches if _job(stretch) not in planned)
-    return Schedule.of([*schedule.stretches, *new])
-
-
-def _job(stretch: Stretch) -> object:
-    return stretch.key if stretch.is_production else (stretch.machine, stretch.task)
+from twin.schedule import Schedule
 
 
 def closed_up(plant: Plant, schedule: Schedule) -> Schedule:

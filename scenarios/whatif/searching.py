@@ -12,7 +12,7 @@ from functools import partial
 from typing import NamedTuple
 
 from optimizers import Stop, solve
-from scenarios.whatif.keeping import carried_over, closed_up, on_paper
+from scenarios.whatif.keeping import closed_up, on_paper
 from scenarios.whatif.scenario import Variant
 from twin.checks.feasibility import require_feasible
 from twin.plant import Plant
@@ -84,12 +84,12 @@ def tried(plant: Plant, schedule: Schedule, effort: Effort, workers: int = 1) ->
 
 
 def kept_on(plant: Plant, schedule: Schedule, effort: Effort) -> Forecast:
-    return tried(plant, carried_over(plant, schedule), effort)
+    return tried(plant, schedule, effort)
 
 
 def borrowed(plant: Plant, schedule: Schedule, effort: Effort) -> Forecast:
     """Another plant's plan, timed afresh for this one."""
-    return tried(plant, on_paper(plant, carried_over(plant, schedule)), effort)
+    return tried(plant, on_paper(plant, schedule), effort)
 
 
 def hastened(plant: Plant, schedule: Schedule, effort: Effort) -> Forecast:

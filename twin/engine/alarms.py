@@ -26,13 +26,25 @@ def clear_alarms(alarms: Array) -> None:
 
 @inline
 def set_alarm(alarms: Array, machine: int, moment: int) -> None:
-    node = (len(alarms) >> 1) + machine_in(machine)
+    node = (len(alarms) >> 1) + machine
     earliest = stamped(min(moment, NEVER), machine)
     alarms[node] = earliest
     while node > 1:
         earliest = min(earliest, alarms[node ^ 1])
         node >>= 1
         alarms[node] = earliest
+
+
+@inline
+def silence(alarms: Array, machine: int) -> None:
+    """Cancel one of many alarms. `resettle` must follow."""
+    alarms[(len(alarms) >> 1) + machine] = stamped(NEVER, machine)
+
+
+@inline
+def resettle(alarms: Array) -> None:
+    for node in range((len(alarms) >> 1) - 1, 0, -1):
+        alarms[node] = min(alarms[2 * node], alarms[2 * node + 1])
 
 
 @inline

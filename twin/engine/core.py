@@ -9,7 +9,15 @@ At one instant, things happen in this order:
 """
 
 from twin.clock import NEVER
-from twin.engine.alarms import clear_alarms, machine_in, next_alarm, ringing, set_alarm
+from twin.engine.alarms import (
+    clear_alarms,
+    machine_in,
+    next_alarm,
+    resettle,
+    ringing,
+    set_alarm,
+    silence,
+)
 from twin.engine.futures import Future
 from twin.engine.people import change_shift, crew_on_duty, enough_free, take_crew
 from twin.engine.plan import Plan
@@ -62,9 +70,13 @@ def follow_anew(shop: Shop, plan: Plan, state: State) -> None:
 
 @inline
 def next_instant(shop: Shop, future: Future, state: State) -> int:
+    return min(next_alarm(state.alarms), _next_change(shop, future, state))
+
+
+@inline
+def _next_change(shop: Shop, future: Future, state: State) -> int:
     totals = state.totals[0]
-    change = min(shop.timeline.ends[totals.period], future.stops[totals.stop].time)
-    return int(min(next_alarm(state.alarms), change))
+    return int(min(shop.timeline.ends[totals.period], future.stops[totals.stop].time))
 
 
 @inline
@@ -77,19 +89,20 @@ def is_still(state: State) -> bool:
 def advance(shop: Shop, plan: Plan, future: Future, state: State, until: int, react: int) -> int:
     """Play every instant up to and including `until`. `REROUTE` changes the plan."""
     totals, horizon = state.totals[0], shop.timeline.ends[-1]
+    change, interrupted = _next_change(shop, future, state), totals.interrupted
     while True:
-        now = totals.now if totals.interrupted else next_instant(shop, future, state)
+        now = totals.now if interrupted else min(next_alarm(state.alarms), change)
         if until == NEVER and is_still(state):
             return DONE
-        if now >= horizon and until >= horizon:
-            return OUT_OF_TIME
-        if now > until:
-            return PAUSED
-        totals.now, totals.interrupted = now, 0
+        if now > until or now >= horizon:
+            return OUT_OF_TIME if until >= horizon else PAUSED
+        totals.now = now
+        totals.interrupted = interrupted = 0
         while next_alarm(state.alarms) == now:
             wake(shop, plan, future, state, ringing(state.alarms), now)
-        if next_instant(shop, future, state) == now:
+        if change == now:
             _change_calendars(shop, plan, future, state, now)
+            change = _next_change(shop, future, state)
         if totals.just_down:
             _react(shop, plan, state, react)
             if react == REPLAN:
@@ -116,8 +129,9 @@ def _change_calendars(shop: Shop, plan: Plan, future: Future, state: State, now:
             _is_open(shop, state, machine) and crew_on_duty(shop, state, station)
         ):
             halt(shop, state, machine, now)
-            set_alarm(state.alarms, machine, NEVER)
+            silence(state.alarms, machine)
             claim(shop, plan, state, machine)
+    resettle(state.alarms)
 
 
 @inline

@@ -13,7 +13,7 @@ from twin.engine.plan import NAMED, Plan, arrange, empty_plan
 from twin.engine.recording import play_through, played_with_log, recorded
 from twin.engine.shop import NONE, Shop
 from twin.plant import Plant
-from twin.schedule import Schedule
+from twin.schedule import Schedule, Stretch
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,21 @@ def follow(plant: Plant, schedule: Schedule) -> Followed:
     model = Model(plant, services_in(schedule))
     booked = bookings(model, schedule)
     if schedule.outline or not all(booking.run for booking in booked):
-        schedule = recorded(model, untimed_plan(model, booked), calm_future(model))
+        filled = recorded(model, untimed_plan(model, booked), calm_future(model))
+        schedule = filled if schedule.outline else _with_the_rest(schedule, filled)
         booked = bookings(model, schedule)
     return Followed(model, schedule, booked, timed_plan(model, booked))
+
+
+def _with_the_rest(schedule: Schedule, filled: Schedule) -> Schedule:
+    """Planned work with its own times and people, and the rest as `filled` has it."""
+
+    def job(stretch: Stretch) -> object:
+        return stretch.key if stretch.is_production else (stretch.machine, stretch.task)
+
+    planned = {job(stretch) for stretch in schedule.stretches}
+    rest = (s for s in filled.stretches if s.kind != "service" and job(s) not in planned)
+    return Schedule.of([*schedule.stretches, *rest])
 
 
 def untimed_plan(model: Model, booked: list[Booking]) -> Plan:

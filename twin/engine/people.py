@@ -7,6 +7,8 @@ from twin.engine.shop import NONE, Shop
 from twin.engine.state import REPAIR, SETUP, State
 from twin.jit import Array, Record, inline
 
+_LATER_CHOICE = 1 << 32
+
 
 @inline
 def _has(people: Array, person: int) -> bool:
@@ -47,16 +49,14 @@ def _named(
     shop: Shop, plan: Plan, state: State, skill: int, first: int, last: int, now: int
 ) -> int:
     """A free person whom the plan names for this work: for this moment, or else for any."""
-    found = NONE
-    for index in range(first, last):
+    best = 2 * _LATER_CHOICE
+    for index in range(first, last):  # without branches, which no processor could predict here
         named = plan.named[index]
         word = named.person >> 6
-        if (state.free[word] & shop.skills[skill, word]) >> (named.person & 63) & 1:
-            if named.start <= now < named.end:
-                return int(named.person)
-            if found == NONE:
-                found = named.person
-    return found
+        free = (state.free[word] & shop.skills[skill, word]) >> (named.person & 63) & 1
+        elsewhen = (now < named.start) | (now >= named.end)
+        best = min(best, index + _LATER_CHOICE * (elsewhen + 2 * (1 - free)))
+    return NONE if best >= 2 * _LATER_CHOICE else int(plan.named[best & _LATER_CHOICE - 1].person)
 
 
 @inline
