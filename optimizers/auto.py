@@ -1,5 +1,7 @@
 """The default solver for plants that are more than a job shop: annealing from the best rule."""
 
+from itertools import cycle, islice
+
 import numpy as np
 
 from optimizers.annealing.annealer import Annealer, fixed_jobs
@@ -8,6 +10,8 @@ from optimizers.annealing.terms import Terms, terms_of
 from optimizers.bounds import cost_bound, makespan_bound
 from optimizers.case import Case, Played
 from optimizers.maintenance import on_time
+from optimizers.papers import lanes
+from optimizers.papers.tabu import tabu
 from optimizers.search import Search
 from optimizers.starts import first_plan, retimed
 from twin.engine.plan import Plan
@@ -17,6 +21,7 @@ from twin.engine.plan import Plan
 _BLUR, _SHARP_FROM = 0.25, 0.8
 
 _ANNEALED = 0.985  # the share of the budget; the rest is for the last touches
+_ANNEALED_IF_PATCHY, _MOVES_A_TABU_STEP = 0.25, 100
 _CENT = 0.005
 
 
@@ -52,13 +57,26 @@ class _Effort:
         seats = seating(case.shop, self.best.makespan)
         annealer = Annealer(case, self._search, seats, terms, self.best)
         annealer.moves = self._moves
-        for share in annealer.cool(_ANNEALED):
+        # Patchy seats are too rough a guide to the end, so the engine has the last word.
+        by_engine = seats.patchy and not case.change
+        for share in annealer.cool(_ANNEALED_IF_PATCHY if by_engine else _ANNEALED):
             terms.promises["blur"] = blur * max(0.0, 1 - share / _SHARP_FROM)
             self._moves = annealer.moves
-            self._offer(annealer.chain.plan(annealer.best_of_round))
+            self._offer(case.within_zone(annealer.chain.plan(annealer.best_of_round)))
             if self._meets(terms, bound):
                 return True
+        if by_engine:
+            self._go_on_by_tabu()
         return False
+
+    def _go_on_by_tabu(self) -> None:
+        """Half of the lanes start from the annealed plan, and half afresh."""
+        case, iterations = self._case, self._search.stop.iterations or 0
+        annealed = case.arranged(self.best.order, self.best.plan.slots["way"])
+        plans = islice(cycle([annealed, lanes.first_plan(case)]), self._search.lanes)
+        rest = self._search.continued(iterations // _MOVES_A_TABU_STEP)
+        self._offer(lanes.race([(case, plan) for plan in plans], rest, tabu, {}).plan)
+        self._moves = iterations
 
     def _offer(self, plan: Plan) -> None:
         case, best = self._case, self.best

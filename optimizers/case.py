@@ -18,7 +18,8 @@ from twin.engine.state import State, new_state
 from twin.jit import Array
 from twin.schedule import Schedule
 
-ANCHOR = record(machine=np.int32, previous=np.int32)  # the machine is NONE for new work
+# Where the last plan had a job, and the price of another turn there; twice that on another machine.
+ANCHOR = record(machine=np.int32, previous=np.int32, price=np.float64)
 
 
 class Played(NamedTuple):
@@ -56,19 +57,28 @@ class Staffed:
 
 @dataclass(frozen=True)
 class Change:
-    """What ties a new plan to the last: a price for each job that it gives another turn."""
+    """What ties a new plan to the last. The arrays have a row for each job."""
 
-    price: float
-    anchors: Array  # for each job
-    frozen: Array  # for each job
-    starts: Array  # for each job: when its setup and its run were to begin
+    last: Plan
+    anchors: Array
+    frozen: Array  # whether it runs in the frozen zone
+    set_up: Array  # whether it is at least set up there
 
-    def count(self, plan: Plan) -> int:
+    def price(self, plan: Plan) -> float:
         slots, anchors = plan.slots, self.anchors
-        moved = (slots["machine"] != anchors["machine"]) | (
-            slots["previous"] != anchors["previous"]
-        )
-        return int(np.sum((anchors["machine"] != NONE) & (moved | (slots["way"] == NONE))))
+        elsewhere = (slots["machine"] != anchors["machine"]) | (slots["way"] == NONE)
+        out_of_turn = elsewhere | (slots["previous"] != anchors["previous"])
+        return float(anchors["price"][out_of_turn].sum() + anchors["price"][elsewhere].sum())
+
+    def imposed(self, plan: Plan) -> Plan:
+        """The plan with the last one's starts and people in the frozen zone."""
+        slots, last = plan.slots.copy(), self.last.slots
+        for phase, kept in (("setup", self.set_up), ("run", self.frozen)):
+            slots[f"{phase}_from"][kept] = last[f"{phase}_from"][kept]
+            for bound in (f"{phase}_names_from", f"{phase}_names_to"):
+                slots[bound][kept] = last[bound][kept] + len(plan.named)
+        slots["priority"][self.set_up] = last["priority"][self.set_up]
+        return plan._replace(slots=slots, named=np.concatenate([plan.named, self.last.named]))
 
 
 @dataclass(frozen=True)
@@ -94,11 +104,14 @@ class Case:
         value = decode(self.shop, plan, self.future, state, self.goal)
         return Played(plan, state, value + self.price_of_change(plan))
 
+    def within_zone(self, plan: Plan) -> Plan:
+        return self.change.imposed(plan) if self.change else plan
+
     def but_for_overdue(self, played: Played) -> float:
         return played.value - self.goal.per_overdue_second * played.overdue
 
     def price_of_change(self, plan: Plan) -> float:
-        return self.change.price * self.change.count(plan) if self.change else 0.0
+        return self.change.price(plan) if self.change else 0.0
 
     def arranged(self, order: Array, ways: Array) -> Plan:
         """The plan for jobs in an order that keeps every route. Begun work is put first."""

@@ -1,5 +1,6 @@
 """A new plan from the last one and today's plant, which moves no more than is worth moving."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
@@ -12,8 +13,8 @@ from optimizers.moved import moves_between
 from optimizers.risk.trials import Aim
 from optimizers.search import Best, Search, Stop
 from optimizers.solving import DEFAULT_STOP, Result, prepared, searched
-from twin.clock import MINUTE
-from twin.engine.bookings import Booking, bookings
+from twin.clock import MINUTE, NEVER
+from twin.engine.bookings import bookings
 from twin.engine.following import timed_plan
 from twin.engine.recording import recorded
 from twin.engine.shop import NONE
@@ -60,22 +61,25 @@ def replan(
     """Plan again, with `previous` on the plant's own clock. `Result.moves` says what moved.
 
     Work that starts in the first `frozen` seconds keeps its machine and turn, and slips only as
-    far as today's plant forces it. Each operation that gets another machine or predecessor costs
-    `change_price`: money, or minutes where the objective is makespan. With `only_if_changed`, a
-    plan that still holds to the second is kept as it is.
+    far as today's plant forces it. Each operation that gets another turn costs `change_price`, and
+    twice that on another machine: money, or minutes where the objective is makespan.
+    With `only_if_changed`, a plan that still holds to the second is kept as it is.
     """
+    if frozen < 0 or not (change_price is None or 0 <= change_price < math.inf):
+        raise InputError(Problem("the frozen zone or the price is out of range", "give 0 or more"))
     search = Search(stop, seed, workers, on_progress)
     coming = Schedule.of(_still_planned(previous), outline=previous.outline)
     case = prepared(plant, coming, maintenance)
     pinned = _pinned_jobs(case, pins)
     booked = bookings(case.model, _pin(case, coming, pinned))
     kept = case.play(timed_plan(case.model, booked))
-    change = _change(case, booked, kept, frozen, pinned, change_price)
-    if only_if_changed and not pinned:
-        schedule = recorded(case.model, kept.plan, case.future)
-        if not (kept.overdue or moves_between(coming, schedule)):
-            change.frozen[kept.order] = True
-    _freeze(case, kept, change, frozen, pinned)
+    if only_if_changed and not (pinned or kept.overdue):
+        still_holds = not moves_between(coming, recorded(case.model, kept.plan, case.future))
+        frozen = NEVER if still_holds else frozen
+    planned = np.zeros(len(case.shop.jobs), np.bool_)
+    planned[[booking.job for booking in booked if booking.run and booking.job not in pinned]] = True
+    change = _change(case, kept, planned, frozen, _price(case, kept, change_price))
+    _freeze(case, kept, change, planned, frozen)
     case = replace(case, start=kept.plan, change=change)
     result = searched(case, search, "auto", aim if futures != 0 else None, {})
     return replace(result, moves=moves_between(coming, result.schedule))
@@ -131,26 +135,20 @@ def _way_on(case: Case, job: int, machine: str) -> int:
     return ways[machine]
 
 
-def _change(
-    case: Case,
-    booked: list[Booking],
-    kept: Played,
-    frozen: int,
-    pinned: Mapping[int, Pin],
-    price: float | None,
-) -> Change:
-    if price is None:
-        price = _USUAL_PRICE * case.but_for_overdue(kept) / max(1, len(booked))
-    elif case.goal.is_makespan:
-        price *= MINUTE
-    if not (price >= 0 and frozen >= 0):
-        raise InputError(Problem("a price or a frozen zone is below zero", "give 0 or more"))
-    slots, anchors = kept.plan.slots, np.full(len(case.shop.jobs), NONE, ANCHOR)
-    planned = [booking.job for booking in booked if booking.run and booking.job not in pinned]
+def _price(case: Case, kept: Played, given: float | None) -> float:
+    if given is None:
+        return _USUAL_PRICE * case.but_for_overdue(kept) / max(1, len(kept.order))
+    return given * MINUTE if case.goal.is_makespan else given
+
+
+def _change(case: Case, kept: Played, planned: Array, frozen: int, price: float) -> Change:
+    front = _front(case, kept, frozen, planned)
+    set_up = front | (planned & (kept.state.times["start"] < frozen))
+    anchors = np.zeros(len(planned), ANCHOR)
     for field in ("machine", "previous"):
-        anchors[field][planned] = slots[field][planned]
-    starts = np.column_stack([slots["setup_from"], slots["run_from"]])
-    return Change(price, anchors, _front(case, kept, frozen, anchors["machine"] != NONE), starts)
+        anchors[field] = kept.plan.slots[field]
+    anchors["price"] = np.where(set_up, np.inf, price * planned)
+    return Change(kept.plan, anchors, front, set_up)
 
 
 def _front(case: Case, kept: Played, frozen: int, was_planned: Array) -> Array:
@@ -164,14 +162,14 @@ def _front(case: Case, kept: Played, frozen: int, was_planned: Array) -> Array:
     return front
 
 
-def _freeze(
-    case: Case, kept: Played, change: Change, frozen: int, pinned: Mapping[int, Pin]
-) -> None:
-    """Bind what starts in the frozen zone to the times that it has if the last plan is kept."""
-    times, jobs = kept.state.times, case.shop.jobs
-    bound = change.frozen | ((change.anchors["machine"] != NONE) & (times["start"] < frozen))
-    bound[list(pinned)] = False
-    jobs["ways_from"][bound] = kept.plan.slots["way"][bound]
-    jobs["ways_to"][bound] = jobs["ways_from"][bound] + 1
-    jobs["opens"][bound], jobs["latest"][bound] = times["start"][bound], times["finish"][bound]
-    jobs["release"][bound] = case.future.luck["release"][bound] = times["run_start"][bound]
+def _freeze(case: Case, kept: Played, change: Change, planned: Array, frozen: int) -> None:
+    """Bind the frozen zone to the times that it has if the last plan is kept, and close it."""
+    times, jobs, slots = kept.state.times, case.shop.jobs, kept.plan.slots
+    set_up, runs = change.set_up, change.frozen
+    jobs["opens"][planned] = np.clip(slots["setup_from"][planned], 0, frozen)
+    jobs["opens"][set_up] = times["start"][set_up]
+    # The progress table does not say what crew begun work has, so that stays too.
+    bound = set_up | (jobs["begun"] == 1)
+    jobs["ways_from"][bound], jobs["ways_to"][bound] = slots["way"][bound], slots["way"][bound] + 1
+    jobs["release"][runs] = case.future.luck["release"][runs] = times["run_start"][runs]
+    jobs["latest"][runs] = times["finish"][runs]

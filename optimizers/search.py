@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeVar
@@ -37,14 +38,14 @@ class Stop:
 class Best(NamedTuple):
     """The best plan so far: a point on the convergence curve. The makespan is in seconds.
 
-    Both figures are on paper. A search against futures goes by `expected`, what its own futures
-    make of the plant's objective, and so may come to prefer a plan that is worse on paper.
+    Both figures are on paper. A search against futures goes by `expected_cost`, over its own
+    futures, and so may come to prefer a plan that is worse on paper.
     """
 
     seconds: float
     cost: float
     makespan: int
-    expected: float | None = None
+    expected_cost: float | None = None
 
 
 class Search:
@@ -68,10 +69,24 @@ class Search:
         # How many searches run side by side. A counted search must not depend on the workers.
         self.lanes = lanes or (self.workers if stop.iterations is None else _COUNTED_LANES)
         self.curve: list[Best] = []
-        self.cancelled = False
+        self._cancel = threading.Event()
         self._on_progress = on_progress
         self._lock = threading.Lock()
         self._began = working_time()
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancel.is_set()
+
+    def cancel(self) -> None:
+        self._cancel.set()
+
+    def continued(self, iterations: int) -> "Search":
+        """The rest of this search, for a method whose iterations are of another size."""
+        rest = copy(self)
+        if self.stop.iterations is not None:
+            rest.stop = Stop(self.stop.seconds, max(1, iterations))
+        return rest
 
     @property
     def seconds(self) -> float:
@@ -94,9 +109,9 @@ class Search:
             if not self.curve or (cost, makespan)[::order] < self.curve[-1][1:3][::order]:
                 self.preferred(cost, makespan)
 
-    def preferred(self, cost: float, makespan: int, expected: float | None = None) -> None:
+    def preferred(self, cost: float, makespan: int, expected_cost: float | None = None) -> None:
         """Note a plan that is now the best, whatever it is on paper."""
-        self.curve.append(Best(self.seconds, cost, makespan, expected))
+        self.curve.append(Best(self.seconds, cost, makespan, expected_cost))
         if self._on_progress:
             self._on_progress(self.curve[-1])
 
@@ -131,7 +146,7 @@ class Search:
             return
 
         def cancel(*_: object) -> None:
-            self.cancelled = True
+            self.cancel()
             signal.signal(signal.SIGINT, usual)
 
         signal.signal(signal.SIGINT, cancel)

@@ -62,7 +62,7 @@ def solve(
     search = Search(stop, seed, workers, on_progress)
     case = prepared(plant, start, maintenance)
     if start is not None:
-        case = replace(case, start=_queues_of(case, start))
+        case = replace(case, start=queues_of(case, start))
     return searched(case, search, solver, aim if futures != 0 else None, parameters or {})
 
 
@@ -120,7 +120,7 @@ def _bound(case: Case, job_shop: JobShop | None) -> float:
     return makespan_bound(case) if case.goal.is_makespan else cost_bound(case)
 
 
-def _queues_of(case: Case, schedule: Schedule) -> Plan:
+def queues_of(case: Case, schedule: Schedule) -> Plan:
     """The schedule's queues, with work held to its planned starts only if that is better."""
     given = untimed_plan(case.model, bookings(case.model, schedule))
     loose = given._replace(slots=given.slots.copy())

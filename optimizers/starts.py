@@ -20,13 +20,14 @@ def first_plan(case: Case) -> Played:
 
 def retimed(case: Case, played: Played) -> Played:
     """Wherever it does no harm, work starts as soon as it can or, in replanning, when it was to."""
-    wanted = case.change.starts if case.change else np.zeros((len(played.plan.slots), 2), np.int32)
+    wanted = case.change.last.slots if case.change else np.zeros_like(played.plan.slots)
     worst = played.value + (_NEGLIGIBLE if case.change else 0)
     for jobs in [played.order, *np.array_split(played.order, _PARTS)]:
         plan = copy_of(played.plan)
         slots = plan.slots
-        if (slots["run_from"][jobs] != wanted[jobs, 1]).any():
-            slots["setup_from"][jobs], slots["run_from"][jobs] = wanted[jobs].T
+        if (slots["run_from"][jobs] != wanted["run_from"][jobs]).any():
+            for field in ("setup_from", "run_from"):
+                slots[field][jobs] = wanted[field][jobs]
             if (trial := case.play(plan)).value <= worst:
                 played, worst = trial, min(worst, trial.value + _NEGLIGIBLE)
     return played

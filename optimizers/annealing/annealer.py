@@ -1,5 +1,6 @@
 """Annealing on all lanes: short rounds from one shared plan, whose gains are then pooled."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -25,6 +26,8 @@ _PLACEMENTS_PER_ROUND, _FEWEST_MOVES, _MOST_MOVES = 400_000, 500, 4000
 # come in all sizes, whereas a makespan freezes within a narrow band.
 _FOR_COST, _FOR_MAKESPAN = (0.3, 0.05), (0.15, 0.06)
 _SAMPLED_MOVES = 1500
+_MOVES_A_SECOND = 40_000
+_MOVES_TO_MELT = 300  # for each job
 _MOVES_PER_PAIR = 200  # of jobs, in one cooling
 
 # An hour overdue, in first temperatures: a barrier, but one that can be crossed.
@@ -67,7 +70,9 @@ class Annealer:
         self.chain = self._chains[0]  # also values plans between rounds
         hot, cold = _FOR_MAKESPAN if terms.by_makespan else _FOR_COST
         self._cooling = cold / hot
-        self._heat = hot * self._typical_harm(terms._replace(risks=no_risks(), per_change=0.0))
+        self._heat = hot * self._typical_harm(
+            terms._replace(risks=no_risks(), anchors=terms.anchors[:0])
+        )
         for chain in self._chains:
             chain.terms = terms._replace(per_overdue_second=self._heat * _OVERDUE_HOUR / HOUR)
 
@@ -76,6 +81,7 @@ class Annealer:
 
         A small plan freezes long before then, and is heated again for another try.
         """
+        warmth *= self._care()
         enough = max(_MOST_MOVES, _MOVES_PER_PAIR * len(self.turns) ** 2)
         while (since := self._search.spent(self.moves)) < until:
             first, share = self.moves, 0.0
@@ -84,6 +90,13 @@ class Annealer:
                 spent = (self._search.spent(self.moves) - since) / (until - since)
                 share = min(1.0, max(spent, (self.moves - first) / enough))
                 yield share
+
+    def _care(self) -> float:
+        """A search too short to cool a melted plan again only warms the one that it was given."""
+        stop = self._search.stop
+        moves = min(stop.iterations or math.inf, (stop.seconds or math.inf) * _MOVES_A_SECOND)
+        enough = moves / (_MOVES_TO_MELT * len(self.turns))
+        return 1.0 if self._case.start is None else min(1.0, max(enough, self._cooling))
 
     def _typical_harm(self, terms: Terms) -> float:
         self.chain.terms = terms
@@ -164,6 +177,5 @@ def _useful_kinds(case: Case) -> Array:
         useless.add(moves.BATCH)
     if not len(case.shop.skills):
         useless.add(moves.NUDGE)
-    return np.array(
-        [kind for kind in _MIX if kind not in useless for _ in range(_MIX[kind])], np.int64
-    )
+    kinds = [kind for kind in _MIX if kind not in useless]
+    return np.repeat(kinds, [_MIX[kind] for kind in kinds]).astype(np.int64)

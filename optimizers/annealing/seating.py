@@ -3,7 +3,10 @@
 Those with the same skills share as many seats as are ever on duty together, and the nth seat is
 manned while at least n of them are there. Seats with the same hours form a team. Work pauses while
 its machine is closed or its seat is unmanned. Where all shifts are manned alike, that is the real
-shop to the second; elsewhere it is near enough to search in.
+shop to the second.
+
+Where few people are alike, most seats end with their shift, and the seating is `patchy`. Work then
+starts only on a manned seat, but goes on as long as anyone with the skill is there.
 """
 
 from typing import NamedTuple
@@ -30,7 +33,8 @@ _OFFER = record(
 # `habit` is the first seat of the team that the job's run had lately.
 _WAY_NEEDS = record(setup=np.int32, run=np.int32, habit=np.int32)
 
-_SEAT_BITS = 12
+_PATCHY = 0.3
+_SEAT_BITS = 16
 _TAKEN = 1 << 40
 
 # In shares of the work's length: what taking a person of more skills must gain, and what a job
@@ -46,6 +50,7 @@ class Seating(NamedTuple):
     named: Array  # the people behind each offer, as a plan names them
     time: WorkingTime
     seats: int
+    patchy: bool
 
 
 class _Team(NamedTuple):
@@ -81,7 +86,19 @@ def seating(shop: Shop, makespan: int) -> Seating:
     of_way = np.zeros(len(shop.ways), _WAY_NEEDS)
     of_way["setup"], of_way["run"] = which.reshape(2, -1)
     seats = teams[-1].bounds[1] if teams else 0
-    return Seating(of_way, np.array(needs, _NEED), np.array(offers, _OFFER), named, time, seats)
+    tables = np.array(needs, _NEED), np.array(offers, _OFFER)
+    patchy = _is_patchy(shop, of_way, *tables)
+    return Seating(of_way, *tables, named, time, seats, patchy)
+
+
+def _is_patchy(shop: Shop, of_way: Array, needs: Array, offers: Array) -> bool:
+    """Whether much of the work falls to seats that nobody takes over at the end of a shift."""
+    sizes, shares = offers["seats_to"] - offers["seats_from"], np.zeros(len(needs))
+    for number, need in enumerate(needs):
+        own = slice(need["offers_from"], need["offers_to"])
+        part_time = offers["calendar"][own] != need["calendar"]
+        shares[number] = sizes[own] @ part_time / max(1, sizes[own].sum())
+    return bool(shares[of_way["run"]] @ shop.ways["run"] > _PATCHY * shop.ways["run"].sum())
 
 
 def _unpacked(words: Array) -> Array:
@@ -145,6 +162,8 @@ def _best_offer(
         offer = seating.offers[index]
         chosen = _best_seat(free_at, offer, ready)
         start, end = worked_from(seating.time, offer.calendar, max(ready, free_at[chosen]), seconds)
+        if seating.patchy:
+            _, end = worked_from(seating.time, need.calendar, start, seconds)
         bias = -_LOYALTY if offer.seats_from == habit else _RELUCTANCE
         score = end + offer.overqualified * bias * seconds
         if score < lowest:

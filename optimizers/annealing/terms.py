@@ -32,7 +32,6 @@ class Terms(NamedTuple):
     is_last: Array  # for each job
     holders: Array  # for each machine, the begun job that must go first, or NONE
     free_from: Array  # for each machine
-    per_change: float
     anchors: Array  # for each job, where the last plan had it; none in a first plan
     risks: Risks
 
@@ -53,8 +52,8 @@ def terms_of(case: Case) -> Terms:
     holders[shop.ways["machine"][shop.jobs["ways_from"][begun]]] = begun
     free_from, stops = np.zeros(len(shop.machines), np.int64), case.future.stops[:-1]
     np.maximum.at(free_from, stops["machine"], stops["time"])
-    change = (case.change.price, case.change.anchors) if case.change else (0.0, np.zeros(0, ANCHOR))
-    return Terms(*weights, runs, promises, last, is_last, holders, free_from, *change, no_risks())
+    anchors = case.change.anchors if case.change else np.zeros(0, ANCHOR)
+    return Terms(*weights, runs, promises, last, is_last, holders, free_from, anchors, no_risks())
 
 
 def _is_last(shop: Shop) -> Array:
@@ -82,7 +81,9 @@ def out_of_turn(terms: Terms, job: int, machine: int, previous: int) -> float:
     """The price of a job's going on a machine after `previous`."""
     if previous == NONE and terms.holders[machine] != NONE and terms.holders[machine] != job:
         return np.inf
-    if not len(terms.anchors) or terms.anchors[job].machine == NONE:
+    if not len(terms.anchors):
         return 0.0
     anchor = terms.anchors[job]
-    return terms.per_change if anchor.machine != machine or anchor.previous != previous else 0.0
+    if anchor.machine != machine:
+        return float(2 * anchor.price)
+    return float(anchor.price) if anchor.previous != previous else 0.0

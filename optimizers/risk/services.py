@@ -16,11 +16,8 @@ def serviced(case: Case, tried: Contender, risks: Risks) -> Played:
     figures, downtimes = tried.outcomes.figures, risks.strains["downtime"]
     if not (downtimes.any() and figures["failures"].any()):
         return tried.played
-    harm = (
-        tried.score
-        - case.but_for_overdue(tried.played)
-        - case.goal.per_cost * figures["repairs"].mean()
-    )
+    repairs = case.goal.per_cost * figures["repairs"].mean()
+    harm = tried.score - case.but_for_overdue(tried.played) - repairs
     per_second = max(0.0, harm) / (figures["failures"].mean() * downtimes[downtimes > 0].mean())
     return on_time(case, _with_services(case, tried.played, risks, per_second))
 

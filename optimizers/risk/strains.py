@@ -38,7 +38,7 @@ def expected_failures(machines: Array, steps: Array) -> Array:
         return -np.expm1((since / scale) ** shape - ((since + seconds) / scale) ** shape)
 
     whole, halfway = failed_by(moments), failed_by(moments + steps[:, None] / 2)
-    gains = np.zeros_like(moments)  # in each step
+    gains = np.zeros(moments.shape)  # in each step
     for step in range(1, _COLUMNS + 1):
         renewed = (gains[:, 1:step] * halfway[:, step - 1 : 0 : -1]).sum(axis=1)
         gains[:, step] = (whole[:, step] + renewed - gains.sum(axis=1)) / (1 - halfway[:, 0])

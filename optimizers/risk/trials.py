@@ -39,7 +39,7 @@ class Trials:
     """No seed that a user gives to `simulate` leads to these futures."""
 
     def __init__(self, case: Case, search: Search, aim: Aim) -> None:
-        self._case, self._search, self._aim = case, search, aim
+        self._case, self._search, self.aim = case, search, aim
         self._odds = odds(case.model, stream_key("search", search.seed))
         self._contenders: list[Contender] = []
         stop = search.stop
@@ -74,7 +74,9 @@ class Trials:
         return best.played
 
     def _announce(self, contender: Contender) -> None:
-        self._search.preferred(contender.played.cost, contender.played.makespan, contender.score)
+        played, costs = contender.played, contender.outcomes.costs
+        expected = None if self._case.goal.is_makespan else float(costs.mean())
+        self._search.preferred(played.cost, played.makespan, expected)
 
     def _outcomes(self, played: Played, numbers: range) -> Outcomes:
         """What becomes of the plan's schedule, followed with `wait`."""
@@ -96,6 +98,6 @@ class Trials:
             orders = self._case.shop.orders
             late = orders["late_cost"] + orders["late_cost_per_second"] * horizon
             values[~figures["complete"]] = goal.per_cost * late.sum() + goal.per_second * horizon
-        counted = len(values) if self._aim == "mean" else math.ceil(len(values) / 10)
+        counted = len(values) if self.aim == "mean" else math.ceil(len(values) / 10)
         score = np.sort(values)[-counted:].mean() + self._case.price_of_change(played.plan)
         return Contender(played, outcomes, float(score))

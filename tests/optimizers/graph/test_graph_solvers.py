@@ -80,7 +80,7 @@ def test_a_cancelled_search_still_gives_a_plan(solver):
         jobs(*[[{f"M{(job + n) % 30}": 1 + n % 7} for n in range(30)] for job in range(90)])
     )
     search = Search(Stop(seconds=60), workers=2)
-    search.cancelled = True
+    search.cancel()
     assert seconds(shop, solver(shop, search, None)) == search.curve[-1].makespan
 
 
