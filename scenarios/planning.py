@@ -3,13 +3,15 @@
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
-from optimizers import Best, Pin, Result, Stop, replan, solve
+from optimizers import Best, Move, Pin, Result, Stop, replan, solve
 from optimizers.maintenance import Policy
+from optimizers.risk.trials import Aim
 from optimizers.solvers import solver_named
+from optimizers.solving import DEFAULT_STOP
 from twin.checks.feasibility import require_feasible
 from twin.checks.overdue import Overdue, overdue_tasks
 from twin.clock import MINUTE
@@ -21,7 +23,6 @@ from twin.simulation import Forecast, simulate
 from twin.simulation.simulating import MOST_RUNS, likely_reaction
 
 FORMAT = 1
-_DEFAULT_STOP = Stop(seconds=10)
 _DEFAULT_FUTURES = 1000
 
 
@@ -122,9 +123,19 @@ class Planning:
             "tending": {name: list(machines) for name, machines in best.result.tending.items()},
             "solvers": list(map(_solver_json, self.attempts)),
         }
+        if best.result.moves is not None:
+            summary["moves"] = [_move_json(self.plant, move) for move in best.result.moves]
         if best.forecast:
             return summary | {"expected": best.forecast.to_json()}
         return summary | ({"untried": self.untried} if self.untried else {})
+
+
+def _move_json(plant: Plant, move: Move) -> dict[str, Any]:
+    old_start = None if move.old_start is None else plant.clock.moment(move.old_start).isoformat()
+    return asdict(move) | {
+        "start": plant.clock.moment(move.start).isoformat(),
+        "old_start": old_start,
+    }
 
 
 def _solver_json(attempt: Attempt) -> dict[str, Any]:
@@ -136,8 +147,10 @@ def plan(
     plant: Plant,
     solvers: str | Sequence[str] = "auto",
     *,
-    stop: Stop = _DEFAULT_STOP,
+    stop: Stop = DEFAULT_STOP,
     futures: int | None = None,
+    aim: Aim = "mean",
+    midos: Literal[1, 2] | None = None,
     seed: int = 0,
     workers: int | None = None,
     maintenance: Policy = "free",
@@ -149,7 +162,8 @@ def plan(
     """Plan the plant with each solver in turn, each until `stop`, and rank the plans.
 
     With `futures` left out, a plant with risks is planned for them and tried in 1,000 futures;
-    0 plans as if nothing went wrong. A parameter named `solver.name` goes to that solver alone.
+    0 plans as if nothing went wrong. With `midos`, that rule guards a plan made on paper instead.
+    A parameter named `solver.name` goes to that solver alone.
     Ctrl-C keeps the plans found so far. On an `executor` the solvers search side by side, out of
     the watcher's sight, and a search that is not over is lost to Ctrl-C.
     """
@@ -166,38 +180,14 @@ def plan(
         start=start,
         on_progress=None if executor else watcher.improved,
         workers=workers,
-        futures=futures,
+        futures=0 if midos else futures,
+        aim=aim,
         maintenance=maintenance,
     )
-    runs = _DEFAULT_FUTURES * plant.has_risks if futures is None else futures
-    results: list[Result] = []
-    forecasts: list[Forecast] = []
-    interrupted, untried = False, ""
-    try:
-        jobs = [partial(search, name, parameters=settings[name]) for name in names]
-        waits = [executor.submit(job).result if executor else job for job in jobs]
-        for name, result in zip(names, waits, strict=True):
-            with watcher.searching(name):
-                results.append(result())
-            if interrupted := results[-1].interrupted:
-                break
-        if runs:
-            react = likely_reaction(plant, [result.schedule for result in results])
-            trial = partial(
-                simulate,
-                plant,
-                runs=runs,
-                seed=seed,
-                react=react,
-                workers=workers,
-                executor=executor,
-            )
-            forecasts, untried = _tried(results, trial, runs, watcher)
-    except KeyboardInterrupt:
-        if not results:
-            raise
-        interrupted, untried = True, "it was stopped by hand" if runs else ""
-    return Planning(plant, _ranked(plant, results, forecasts), seed, interrupted, untried)
+    jobs = {name: partial(search, name, parameters=settings[name]) for name in names}
+    if midos:
+        jobs = {name: partial(_predictive, plant, job, midos) for name, job in jobs.items()}
+    return _planning(plant, jobs, futures, seed, workers, watcher, executor)
 
 
 def plan_again(
@@ -205,31 +195,76 @@ def plan_again(
     previous: Schedule,
     pins: Sequence[Pin] = (),
     *,
-    stop: Stop = _DEFAULT_STOP,
+    frozen: int = 0,
+    change_price: float | None = None,
+    only_if_changed: bool = False,
+    stop: Stop = DEFAULT_STOP,
     futures: int | None = None,
+    aim: Aim = "mean",
     seed: int = 0,
+    workers: int | None = None,
     maintenance: Policy = "free",
     watcher: Watcher | None = None,
 ) -> Planning:
-    """As `plan`, but from the `previous` plan, holding the `pins` and moving little else."""
+    """As `plan`, but from the `previous` plan and moving little: see `optimizers.replan`."""
+    _check(["auto"], futures)
+    require_feasible(plant)
     watcher = watcher or Watcher()
-    with watcher.searching("auto"):
-        result = replan(
-            plant,
-            previous,
-            pins=pins,
-            only_if_changed=False,
-            stop=stop,
-            seed=seed,
-            on_progress=watcher.improved,
-            futures=futures,
-            maintenance=maintenance,
-        )
+    job = partial(
+        replan,
+        plant,
+        previous,
+        frozen=frozen,
+        pins=pins,
+        change_price=change_price,
+        only_if_changed=only_if_changed,
+        stop=stop,
+        seed=seed,
+        on_progress=watcher.improved,
+        workers=workers,
+        futures=futures,
+        aim=aim,
+        maintenance=maintenance,
+    )
+    return _planning(plant, {"auto": job}, futures, seed, workers, watcher, None)
+
+
+def _predictive(plant: Plant, search: Callable[[], Result], variant: Literal[1, 2]) -> Result:
+    from optimizers.papers.midos import midos  # it brings in the statistics, which load slowly
+
+    result = search()
+    return replace(result, schedule=midos(plant, result.schedule, variant))
+
+
+def _planning(
+    plant: Plant,
+    jobs: Mapping[str, Callable[[], Result]],
+    futures: int | None,
+    seed: int,
+    workers: int | None,
+    watcher: Watcher,
+    executor: Executor | None,
+) -> Planning:
     runs = _DEFAULT_FUTURES * plant.has_risks if futures is None else futures
-    react = likely_reaction(plant, [result.schedule])
-    trial = partial(simulate, plant, runs=runs, seed=seed, react=react)
-    forecasts, untried = _tried([result], trial, runs, watcher) if runs else ([], "")
-    return Planning(plant, _ranked(plant, [result], forecasts), seed, result.interrupted, untried)
+    results: list[Result] = []
+    forecasts: list[Forecast] = []
+    interrupted, untried = False, ""
+    try:
+        waits = [executor.submit(job).result if executor else job for job in jobs.values()]
+        for name, result in zip(jobs, waits, strict=True):
+            with watcher.searching(name):
+                results.append(result())
+            if interrupted := results[-1].interrupted:
+                break
+        if runs:
+            react = likely_reaction(plant, [result.schedule for result in results])
+            trial = partial(simulate, plant, runs=runs, seed=seed, react=react, workers=workers)
+            forecasts, untried = _tried(results, partial(trial, executor=executor), runs, watcher)
+    except KeyboardInterrupt:
+        if not results:
+            raise
+        interrupted, untried = True, "it was stopped by hand" if runs else ""
+    return Planning(plant, _ranked(plant, results, forecasts), seed, interrupted, untried)
 
 
 def _tried(

@@ -1,4 +1,4 @@
-"""The end of `plan` and `demo`: write the files, and say what the plan is and where."""
+"""The end of `plan`, `replan` and `demo`: write the files, and say what the plan is and where."""
 
 import signal
 import threading
@@ -10,7 +10,12 @@ from scenarios.cli import output
 from scenarios.planning import Planning
 from scenarios.reports.outlook import Outlook
 from scenarios.reports.outputs import write_plan
-from scenarios.reports.plan_report import bound_sentence, solver_table, untried_sentence
+from scenarios.reports.plan_report import (
+    bound_sentence,
+    moves_sentence,
+    solver_table,
+    untried_sentence,
+)
 
 
 def deliver(planning: Planning, out: Path, inputs: Sequence[Path], *, as_json: bool) -> None:
@@ -22,6 +27,7 @@ def deliver(planning: Planning, out: Path, inputs: Sequence[Path], *, as_json: b
         lines += [output.table(table.headers, table.rows) + "\n"]
     lines += [
         Outlook.of_plan(planning.plant, planning.schedule, planning.forecast).verdict,
+        moves_sentence(planning),
         untried_sentence(planning),
         bound_sentence(planning.plant, planning.best),
         *(f"Overdue: {task}" for task in planning.best.overdue),

@@ -43,7 +43,10 @@ class Progress(Watcher):
         if (best := self._best) is None:
             return f"{used:5.1f} s  preparing"
         cost = f"cost {wording.money(best.cost, self._plant.currency)}, " if best.cost else ""
-        return f"{used:5.1f} s  best so far: {cost}makespan {best.makespan / MINUTE:,.0f} min"
+        status = f"{used:5.1f} s  best so far: {cost}makespan {best.makespan / MINUTE:,.0f} min"
+        if best.expected_cost is None:
+            return status
+        return f"{status}; in its futures {wording.money(best.expected_cost, self._plant.currency)}"
 
     def _bar(self) -> AbstractContextManager[object]:
         from rich.live import Live

@@ -158,13 +158,15 @@ def convergence_chart(plant: Plant, results: Sequence[Result]) -> go.Figure:
     unit = 1 if by_cost else MINUTE
     traces: list[Trace] = []
     for number, result in enumerate(results):
-        values = [(best.cost if by_cost else best.makespan) / unit for best in result.curve]
+        expected = bool(result.curve) and all(best.expected_cost for best in result.curve)
+        costs = [(expected and best.expected_cost) or best.cost for best in result.curve]
+        values = costs if by_cost else [best.makespan / unit for best in result.curve]
         colour, dash = theme.SERIES[number % len(theme.SERIES)], _DASHES[number % len(_DASHES)]
         traces.append(
             {
                 "type": "scatter",
                 "mode": "lines+markers",
-                "name": plain(result.solver),
+                "name": plain(result.solver) + ", in its futures" * expected,
                 "x": [*(best.seconds for best in result.curve), result.search_seconds],
                 "y": values + values[-1:],
                 "line": {"shape": "hv", "color": colour, "dash": dash},

@@ -1,5 +1,6 @@
 """Reading and writing schedules: a row for each stretch of work, or a foreman's outline."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
@@ -73,6 +74,14 @@ def read_schedule(path: Path | str, plant: Plant, reading: Reading | None = None
     return schedule_in(read_schedule_table(path, reading), plant)[0]
 
 
+def read_last_schedule(path: Path | str, plant: Plant, reading: Reading | None = None) -> Schedule:
+    """Read a schedule that was made before the plant's tables last changed.
+
+    Rows whose order, step, task or machine is gone are passed over, and so are people who are.
+    """
+    return _Reader(read_schedule_table(path, reading), plant).schedule(outdated=True)[0]
+
+
 def read_schedule_table(path: Path | str, reading: Reading | None = None) -> Table:
     return read_table(path, reading, expected=HEADERS, sheet="schedule")
 
@@ -86,6 +95,7 @@ class _Reader:
     def __init__(self, table: Table, plant: Plant) -> None:
         self.table, self.plant = table, plant
         self.problems = list(table.shifted)
+        self.gone: list[Problem] = []
         self.headers = self._headers()
         filled = {role for role, header in self.headers.items() if any(table.columns[header])}
         self.outline = bool(table.rows) and not {"kind", "end"} <= filled
@@ -118,22 +128,37 @@ class _Reader:
             raise InputError(*problems)
         return found
 
-    def schedule(self) -> tuple[Schedule, dict[Stretch, int]]:
+    def schedule(self, *, outdated: bool = False) -> tuple[Schedule, dict[Stretch, int]]:
         starts = self._seconds("start")
         ends = starts if self.outline else self._seconds("end")
-        stretches = []
+        stretches, numbers, unreadable = [], [], len(self.problems)
         for index, (start, end) in enumerate(zip(starts, ends, strict=True)):
-            stretches.append(self._stretch(index, start, end))
-            if len(self.problems) > _MOST_PROBLEMS:
+            stretch = self._stretch(index, start, end)
+            if outdated and self._is_gone(self.problems[unreadable:]):
+                self.gone.append(self.problems[unreadable])
+            else:
+                stretches.append(stretch._replace(operators=tuple(filter(None, stretch.operators))))
+                numbers.append(self.table.rows[index])
+            if outdated:
+                del self.problems[unreadable:]
+            elif len(self.problems) > _MOST_PROBLEMS:
                 break
+        if self.gone and stretches:
+            message = "%d rows no longer fit the plant and are passed over; the first is %s"
+            logging.getLogger(__name__).warning(message, len(self.gone), self.gone[0])
+        elif self.gone:
+            self.problems += self.gone[:_MOST_PROBLEMS]
         if self.problems:
             raise InputError(*sorted(self.problems, key=lambda problem: problem.row or 0))
         if self.outline:
             _number_lots(stretches, self.plant)
-        rows = dict(zip(stretches, self.table.rows, strict=True))
+        rows = dict(zip(stretches, numbers, strict=True))
         # The twin works out an outline's setups for itself.
         kept = (s for s in stretches if not (self.outline and s.kind == "setup"))
         return Schedule.of(kept, outline=self.outline), rows
+
+    def _is_gone(self, problems: list[Problem]) -> bool:
+        return any(problem.column != self.headers.get("operators") for problem in problems)
 
     def _seconds(self, role: str) -> list[int]:
         if role not in self.headers:  # there are no rows either

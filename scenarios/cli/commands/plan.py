@@ -2,14 +2,12 @@
 
 import math
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 from typer import Option
 
-from scenarios.cli import options
+from scenarios.cli import options, searching
 from twin.problems import InputError, Problem
-
-_DEFAULT_SECONDS = 10.0
 
 
 def command(
@@ -19,26 +17,15 @@ def command(
         list[str] | None,
         Option("--solver", metavar="NAME", help="Default: auto. Repeat it to compare several."),
     ] = None,
-    seconds: Annotated[
-        float | None, Option(metavar="N", help="How long each solver searches. Default: 10.")
-    ] = None,
-    iterations: Annotated[
+    seconds: searching.Seconds = None,
+    iterations: searching.Iterations = None,
+    futures: searching.Futures = None,
+    aim: searching.Aim = "mean",
+    midos: Annotated[
         int | None,
-        Option(metavar="N", min=1, help="Stop after this many instead; the plan then repeats."),
+        Option(min=1, max=2, help="Plan on paper, then guard the plan by MIDOS I or II."),
     ] = None,
-    futures: Annotated[
-        int | None,
-        Option(
-            metavar="N",
-            min=0,
-            help="Try the plan in this many futures; 0 plans as if nothing went wrong. "
-            "Default: 1,000 if the plant has risks.",
-        ),
-    ] = None,
-    maintenance: Annotated[
-        Literal["early", "late", "free"],
-        Option(help="Put tasks as soon or as late as is safe, or where they cost least."),
-    ] = "free",
+    maintenance: searching.Maintenance = "free",
     settings: Annotated[
         list[str] | None,
         Option(
@@ -60,7 +47,6 @@ def command(
     Writes schedule.csv, schedule.xlsx, summary.json and report.html. Ctrl-C ends the search and
     keeps the best plan so far.
     """
-    from optimizers import Stop
     from scenarios.cli.delivery import deliver
     from scenarios.cli.progress import Progress
     from scenarios.cluster import cluster
@@ -71,7 +57,7 @@ def command(
     from twin.files.schedules import read_schedule
     from twin.files.writing import require_writable
 
-    stop = Stop(_DEFAULT_SECONDS if seconds is None and not iterations else seconds, iterations)
+    stop = searching.stop(seconds, iterations)
     parameters = dict(map(_setting, settings or ()))
     plant = read_plant(plant_path)
     inputs = [*plant_files(plant_path), *filter(None, [start])]
@@ -83,6 +69,8 @@ def command(
                 solvers or "auto",
                 stop=stop,
                 futures=futures,
+                aim=aim,
+                midos=cast("Literal[1, 2] | None", midos),
                 seed=seed,
                 workers=workers,
                 executor=executor,

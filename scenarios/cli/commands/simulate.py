@@ -13,11 +13,13 @@ if TYPE_CHECKING:
     from twin.simulation import Forecast
 
 _MOST_ORDERS = 10
+_RUNS, _RUNS_TO_REPLAN = 1000, 100
 
 
 class React(StrEnum):
     wait = "wait"
     reroute = "reroute"
+    replan = "replan"
     overtake = "overtake"
 
 
@@ -33,7 +35,10 @@ def command(
         Option("--schedule", metavar="FILE", help="A schedule. Repeat it to compare several."),
     ],
     out: options.Out,
-    runs: Annotated[int, Option(min=1, metavar="N", help="How many futures to sample.")] = 1000,
+    runs: Annotated[
+        int | None,
+        Option(min=1, metavar="N", help="How many futures. Default: 1,000; to replan, 100."),
+    ] = None,
     calm: Annotated[bool, Option("--calm", help="Play once, with nothing going wrong.")] = False,
     react: Annotated[
         React, Option(help="What the shop does about a breakdown or a late lot.")
@@ -54,6 +59,7 @@ def command(
     """
     from rich.progress import Progress
 
+    from optimizers.reacting import replan
     from scenarios.cli.schedules import read_schedules
     from scenarios.cluster import cluster
     from scenarios.reports.comparison_report import comparison_page
@@ -63,6 +69,7 @@ def command(
     from twin.files.writing import require_writable, write_text
     from twin.simulation import simulate
 
+    runs = runs or (_RUNS_TO_REPLAN if react is React.replan else _RUNS)
     inputs = [*plant_files(plant_path), *schedule_paths]
     summary, report, record = out / "summary.json", out / "report.html", out / "schedule.csv"
     is_single = calm or runs == 1
@@ -81,7 +88,7 @@ def command(
                 schedule,
                 runs=runs,
                 seed=seed,
-                react=react.value,
+                react=replan if react is React.replan else react.value,
                 engine=engine.value,
                 calm=calm,
                 workers=workers,
