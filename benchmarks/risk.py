@@ -64,7 +64,7 @@ def main() -> None:
     parser.add_argument("--iterations", type=int, default=250_000)
     parser.add_argument("--seconds", type=float)
     parser.add_argument("--runs", type=int, default=2000)
-    parser.add_argument("--replanned-runs", type=int, default=60)
+    parser.add_argument("--replanned-runs", type=int, default=40)
     options = parser.parse_args()
     plant, reactions = read_plant(TOOLWORKS), {"wait": ("wait", options.runs)}
     print("| plan | on paper | reaction | cost | p90 | on time | SR, hours | QR, hours |")

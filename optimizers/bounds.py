@@ -9,15 +9,16 @@ from optimizers.case import Case
 from twin.engine.shop import NONE, Shop
 from twin.engine.timeline import ON_SHIFT
 from twin.jit import Array
+from twin.plant import Order
 
 
 def cost_bound(case: Case) -> float:
     """Each order's lateness if it had the shop to itself, and one setup for each tooling."""
     shop, (_, ends) = case.shop, earliest(case)
-    finishes = np.zeros(len(shop.orders))
+    finishes = np.zeros(len(shop.orders), np.int64)
     np.maximum.at(finishes, shop.jobs["order"][: len(ends)], ends)
     orders = (case.model.plant.orders[name] for name in case.model.orders)
-    lateness = sum(order.lateness_cost(end) for order, end in zip(orders, finishes, strict=True))
+    lateness = sum(map(Order.lateness_cost, orders, finishes.tolist()))
     return float(lateness + _least_retooling(case))
 
 

@@ -92,7 +92,8 @@ def _still_planned(previous: Schedule) -> list[Stretch]:
 
 
 def _pinned_jobs(case: Case, pins: Iterable[Pin]) -> dict[int, Pin]:
-    keys, pinned = case.model.job_of, {}
+    keys = case.model.job_of
+    pinned: dict[int, Pin] = {}
     for pin in pins:
         steps = [key for key in keys if key.order == pin.order and pin.lot in (0, key.lot)]
         jobs = [keys[key] for key in steps if key.step == pin.step]

@@ -12,6 +12,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 from numba.core import event, types
 from numba.core.caching import FunctionCache
 from numba.core.registry import CPUDispatcher
+from numba.core.types.misc import unliteral
 
 from twin.lowering import Pipeline
 
@@ -53,7 +54,7 @@ class _Compiled(CPUDispatcher):  # type: ignore[misc]
 
     def get_call_template(self, args: tuple[object, ...], kws: dict[str, object]) -> object:
         # Else numba compiles the callee again for each constant and each width of integer.
-        plain = (types.unliteral(arg) for arg in args)
+        plain = (unliteral(arg) for arg in args)
         widened = (types.int64 if arg in types.signed_domain else arg for arg in plain)
         return super().get_call_template(tuple(widened), kws)
 

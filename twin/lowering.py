@@ -7,6 +7,7 @@ engine's time, so kernels promise instead that none is. A constant such as `[-1]
 from typing import Any
 
 from numba.core import compiler, compiler_machinery, lowering, typed_passes, types
+from numba.core.types.containers import BaseTuple
 
 
 class _Lower(lowering.Lower):  # type: ignore[misc]
@@ -24,7 +25,7 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
             return
         kind, value = self.typeof(index.name), self.loadvar(index.name)
         axes = [(kind, value)]
-        if isinstance(kind, types.BaseTuple):
+        if isinstance(kind, BaseTuple):
             axes = [(part, self.builder.extract_value(value, n)) for n, part in enumerate(kind)]
         for part, number in axes:
             if part in types.signed_domain:

@@ -71,7 +71,8 @@ def seating(shop: Shop, makespan: int) -> Seating:
         return calendars.setdefault(is_open.tobytes(), len(calendars))
 
     kinds, which = _kinds_of_work(shop)
-    needs, offers = [], []
+    needs: list[tuple[int, ...]] = []
+    offers: list[tuple[int, ...]] = []
     for machine, access, skill, crew in kinds:
         is_open, first = shop.timeline.access[:periods, machine] >= access, len(offers)
         if skill != NONE:
@@ -115,7 +116,7 @@ def _kinds_of_work(shop: Shop) -> tuple[Array, Array]:
 
 def _teams(duty: Array, skills: Array) -> tuple[list[_Team], Array]:
     alike: dict[bytes, list[int]] = {}
-    for person in np.flatnonzero(skills.any(axis=0)):
+    for person in np.flatnonzero(skills.any(axis=0)).tolist():
         alike.setdefault(skills[:, person].tobytes(), []).append(person)
     teams: list[_Team] = []
     named: list[tuple[int, int, int]] = []

@@ -27,7 +27,8 @@ def _with_services(case: Case, played: Played, risks: Risks, per_second: float) 
     shop, plan = case.shop, played.plan
     order = played.order[shop.jobs["kind"][played.order] != SERVICE]
     ways = np.where(shop.jobs["kind"] == SERVICE, shop.jobs["ways_from"], plan.slots["way"])
-    places, services = [], []
+    places: list[int] = []
+    services: list[int] = []
     for machine, spec in enumerate(shop.machines):
         spare = range(spec["services_from"], spec["services_to"])
         own = (plan.slots["machine"][order] == machine) & (shop.jobs["kind"][order] == OPERATION)

@@ -24,7 +24,7 @@ def strains(shop: Shop, axis: tuple[Array, Array]) -> tuple[Array, Array]:
     load = np.bincount(shop.ways["machine"], shop.ways["run"], len(machines))[failing]
     span = np.clip(load, 1, _LIVES * machines["scale"][failing])
     rows["price"], rows["per_second"][failing] = machines["repair_cost"], _COLUMNS / span
-    rows["downtime"][failing] = [_downtime(shop, machine, axis) for machine in failing]
+    rows["downtime"][failing] = [_downtime(shop, machine, axis) for machine in failing.tolist()]
     tables[failing] = expected_failures(machines[failing], span / _COLUMNS)
     return rows, tables
 

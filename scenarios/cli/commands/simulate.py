@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
@@ -14,13 +14,6 @@ if TYPE_CHECKING:
 
 _MOST_ORDERS = 10
 _RUNS, _RUNS_TO_REPLAN = 1000, 100
-
-
-class React(StrEnum):
-    wait = "wait"
-    reroute = "reroute"
-    replan = "replan"
-    overtake = "overtake"
 
 
 class Engine(StrEnum):
@@ -41,8 +34,9 @@ def command(
     ] = None,
     calm: Annotated[bool, Option("--calm", help="Play once, with nothing going wrong.")] = False,
     react: Annotated[
-        React, Option(help="What the shop does about a breakdown or a late lot.")
-    ] = React.wait,
+        Literal["wait", "reroute", "replan", "overtake"],
+        Option(help="What the shop does about a breakdown or a late lot."),
+    ] = "wait",
     engine: Annotated[
         Engine, Option(help="Both give the same result; simpy is the slow, readable one.")
     ] = Engine.compiled,
@@ -69,7 +63,7 @@ def command(
     from twin.files.writing import require_writable, write_text
     from twin.simulation import simulate
 
-    runs = runs or (_RUNS_TO_REPLAN if react is React.replan else _RUNS)
+    runs = runs or (_RUNS_TO_REPLAN if react == "replan" else _RUNS)
     inputs = [*plant_files(plant_path), *schedule_paths]
     summary, report, record = out / "summary.json", out / "report.html", out / "schedule.csv"
     is_single = calm or runs == 1
@@ -88,7 +82,7 @@ def command(
                 schedule,
                 runs=runs,
                 seed=seed,
-                react=replan if react is React.replan else react.value,
+                react=replan if react == "replan" else react,
                 engine=engine.value,
                 calm=calm,
                 workers=workers,
