@@ -29,6 +29,7 @@ from twin.files.plants import read_plant
 from twin.files.schedules import write_schedule
 from twin.plant import Plant
 from twin.schedule import Schedule
+from twin.simulation import simulate
 from twin.sources.senders import open_sender
 
 PLANT = PLANTS / "toolworks"
@@ -164,6 +165,7 @@ def restart(bench: Bench, broker: Mosquitto) -> None:
 def main(seconds: int) -> None:
     plant = read_plant(PLANT)
     plan = solve(plant, "edd", stop=Stop(iterations=1), futures=0).schedule
+    simulate(plant, plan, runs=2)  # so that nothing is compiled while it is timed
     for trial in (lambda *both: sustained(*both, seconds), breakdowns, restart):
         with TemporaryDirectory() as folder, Mosquitto(Path(folder, "broker")) as broker:
             trial(Bench(Path(folder), plant, plan), broker)

@@ -44,7 +44,7 @@ def advise(rows: Rows, reason: str, settings: Settings) -> Advice | None:
     if not (standing.unplanned or difference.better == "second" or _is_safer(kept, advised, tasks)):
         return None
     loss = getattr(difference, difference.measure)
-    changes = [*_lots_moved(now, found.moves), *_upkeep_moved(now, expected, found.schedule)]
+    changes = [*_lots_moved(now, found.moves or ()), *_upkeep_moved(now, expected, found.schedule)]
     return Advice(
         time=now.clock.epoch,
         reason=reason,
