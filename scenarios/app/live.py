@@ -117,7 +117,7 @@ def plan_against_actual(timeline: Timeline) -> go.Figure:
 def sensor_chart(clock: Clock, sensor: Sensor, points: Sequence[tuple[float, float]]) -> go.Figure:
     axis = TimeAxis(clock)
     times = axis.places([time - clock.epoch for time, _ in points])
-    line = {"type": "scatter", "mode": "lines", "x": times}
+    line: theme.Trace = {"type": "scatter", "mode": "lines", "x": times}
     traces = [line | {"name": theme.plain(sensor.channel), "y": [value for _, value in points]}]
     for name, level, colour in (
         ("Alert above", sensor.warn, theme.ORANGE),

@@ -89,8 +89,7 @@ def summary(page: Page) -> None:
 
 
 def chart(figure: go.Figure, key: str) -> None:
-    height = figure.layout.height or "content"
-    st.plotly_chart(figure, theme=None, config=theme.CONFIG, key=key, height=height)
+    st.plotly_chart(figure, theme=None, config=theme.CONFIG, key=key)
 
 
 def blocks(shown: Iterable[Block], key: str) -> None:

@@ -10,6 +10,7 @@ from optimizers.maintenance import Policy
 from scenarios import planning
 from scenarios.app.worker import Progress
 from scenarios.replay import Experiment, replay
+from scenarios.replay.playing import Reaction
 from scenarios.reports.moves import change_blocks
 from scenarios.reports.outputs import PlanFiles
 from scenarios.reports.page import Block, Page
@@ -36,7 +37,6 @@ from twin.logs.stops import StopRules
 from twin.plant import Plant, Reliability
 from twin.reliability.study import fit
 from twin.schedule import Schedule
-from twin.simulation.trials import Reaction
 
 _PINNED_SECONDS = _DEMO_SEARCH_SECONDS = 3
 

@@ -12,6 +12,7 @@ from scenarios.app.logs import uploaded_log
 from scenarios.app.session import Session
 from scenarios.app.work import Fitted, Log
 from scenarios.replay import Experiment
+from scenarios.replay.playing import Reaction
 from scenarios.replay.warning import DEFAULT_SECONDS, hours_around
 from scenarios.reports.wording import count, listing
 from twin.checks.rules import check_schedule
@@ -21,7 +22,6 @@ from twin.logs.stops import ROLES, StopRules
 from twin.plant import Plant
 from twin.problems import InputError, Problem
 from twin.schedule import Schedule
-from twin.simulation.trials import Reaction
 
 _REACTIONS: dict[Reaction, str] = {
     "wait": "wait for the machine",

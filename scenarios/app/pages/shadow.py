@@ -88,7 +88,7 @@ def _watch(session: Session, store: Path, now: Status, *, moving: bool) -> None:
         return partial(st.fragment(draw, run_every=seconds if moving else None), store, *given)
 
     fresh(_FRESH_SECONDS, _headline, session)()
-    contents = {
+    contents: dict[str, Callable[[], object]] = {
         "Machines": fresh(_FRESH_SECONDS, _machines),
         "Plan against actual": fresh(_CHART_SECONDS, _timeline),
         "Orders": fresh(_FRESH_SECONDS, _orders),

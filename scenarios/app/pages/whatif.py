@@ -123,8 +123,9 @@ def _list(session: Session) -> None:
             st.download_button(
                 "Save", scenario.to_toml(), file, key=file, on_click="ignore", type="tertiary"
             )
-            remove = partial(session.scenarios.pop, name, None)
-            st.button("Remove", key=f"remove-{number}", on_click=remove, type="tertiary")
+            if st.button("Remove", key=f"remove-{number}", type="tertiary"):
+                del session.scenarios[name]
+                st.rerun()
 
 
 def _chosen_files(session: Session) -> Iterable[Scenario] | None:

@@ -1,0 +1,116 @@
+"""What needs no browser: drafts, jobs, and how the server is started."""
+
+import socket
+import sys
+import tomllib
+from functools import partial
+from operator import methodcaller, truediv
+from types import SimpleNamespace
+
+import pytest
+
+from optimizers import Pin, Stop
+from scenarios.app.draft import Draft
+from scenarios.app.serving import SCRIPT
+from scenarios.app.session import Session, save
+from scenarios.planning import plan, plan_again
+from scenarios.reports.gantt import opening
+from scenarios.reports.moves import change_blocks
+from tests.app_driver import ROOT, free_port, serving, wait_until
+from tests.builders import at
+from tests.cli import run
+from tests.stop_logs import saw_and_mill
+from twin.files.plants import to_cells
+
+
+@pytest.fixture
+def draft():
+    return Draft.of(to_cells(saw_and_mill()[0]))
+
+
+def test_rows_given_back_unchanged_are_no_edit(draft):
+    rows = [row.cells | {"batch": ""} for row in draft.cells.tables["orders"]]
+    assert draft.with_rows("orders", [*rows, {"order": ""}]) is draft
+    assert draft.with_settings({"holidays": ""}) is draft
+
+
+def test_a_fault_names_its_row_in_the_editor_where_empty_rows_count(draft):
+    rows = [
+        draft.cells.tables["orders"][0].cells,
+        {},
+        {"order": "B", "product": "Q", "quantity": "1"},
+    ]
+    edited = draft.with_rows("orders", rows)
+    assert [(fault.row, fault.column) for fault in edited.faults_in("orders")] == [(4, "product")]
+    assert edited.review.plant is None
+
+
+@pytest.mark.parametrize("name", ["../up.csv", r"C:\temp\up.csv", "/etc/up.csv"])
+def test_an_upload_stays_in_its_folder(name, tmp_path):
+    assert save(SimpleNamespace(name=name, getvalue=bytes), tmp_path) == tmp_path / "up.csv"
+
+
+def test_a_worker_is_used_again_and_its_faults_and_its_death_become_sentences(draft):
+    session = Session(draft)
+
+    def finished(work):
+        session.start("work", work)
+        job = session.jobs["work"]
+        wait_until(lambda: job.ending)
+        session.collect()
+        return job.worker
+
+    worker = finished(methodcaller("news"))
+    assert session.results["work"].stage == "Starting"
+    assert finished(partial(truediv, 1)) is worker
+    assert "a fault of its own (TypeError)" in str(session.failures["work"][0])
+    finished(sys.exit)
+    assert "ended before it was done" in str(session.failures["work"][0])
+    assert session.results["work"].stage == "Starting"
+    session.close()
+    assert not worker.alive
+
+
+def test_a_pin_that_cannot_be_met_says_so():
+    plant, schedule = saw_and_mill()
+    pins = [Pin("A", "mill", start=at(hours=8))]  # the saw has the piece until 10:00
+    after = plan_again(plant, schedule, pins, stop=Stop(iterations=10))
+    warning, figures = change_blocks(plant, plan(plant, "edd").best, after.best, pins)
+    assert "It runs from Mon 4 Jan 10:00, 2 h later." in warning.text
+    assert [row[1] for row in figures.rows] == ["5", "5"]  # the one setup, before and now
+
+
+def test_a_chart_opens_on_the_order_that_is_followed():
+    _, schedule = saw_and_mill()
+    assert opening(schedule) == (0, at(hours=13))
+    # 06:00 to 13:00, and a twentieth of those 420 minutes on either side
+    assert opening(schedule, "A") == (at(hours=6) - 21 * 60, at(hours=13) + 21 * 60)
+
+
+def test_both_ways_of_starting_have_the_same_private_settings():
+    ours, packaged = (
+        (folder / ".streamlit" / "config.toml").read_text(encoding="utf-8")
+        for folder in (ROOT, SCRIPT.parent)
+    )
+    assert ours == packaged
+    settings = tomllib.loads(ours)
+    assert settings["server"]["address"] == "127.0.0.1"
+    assert settings["browser"]["gatherUsageStats"] is False
+
+
+def test_streamlit_run_serves_this_computer_only(tmp_path):
+    port, log = free_port(), tmp_path / "log"
+    command = ["-m", "streamlit", "run", "app.py", f"--server.port={port}"]
+    with serving(command, port, log) as address:
+        wait_until(lambda: b"URL" in log.read_bytes())
+    assert f"  URL: {address}" in log.read_text(encoding="utf-8")
+
+
+def test_a_missing_plant_and_a_port_in_use_are_refused(tmp_path):
+    missing = run("app", tmp_path / "none.xlsx")
+    assert missing.code == 2
+    assert "none.xlsx" in missing.stderr
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        busy = run("app", "--port", taken.getsockname()[1])
+    assert busy.code == 2
+    assert "is not free" in busy.stderr
