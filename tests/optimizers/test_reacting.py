@@ -11,7 +11,7 @@ from tests.playing import stop, told, typed
 from twin.checks.rules import check_schedule
 from twin.engine.following import follow
 from twin.engine.futures import future, odds
-from twin.plant import Order, Reliability
+from twin.plant import Order, Reliability, Task
 from twin.simulation import simulate
 
 SHOP = plant(
@@ -40,6 +40,13 @@ def test_work_leaves_a_broken_machine_and_begun_work_stays():
 def test_it_does_not_know_that_a_stop_will_be_short():
     # Had it known, B could have stayed on M and ended at 4.1.
     assert told(happened(stop("M", 1, 1.1)))["N"] == ["run B 1-3.5"]
+
+
+def test_an_overdue_task_does_not_jump_ahead_of_begun_work():
+    shop = replace(SHOP, tasks={"oil": Task("oil", "M", at(hours=1), latest=at(hours=3))})
+    plan = typed({"M": ["run A 0-2", "maintenance oil 2-3", "run B 3-5"]})
+    record = simulate(shop, plan, calm=True, stops=[stop("M", 1, 5)], react=replan).happened
+    assert told(record)["M"] == ["run A 0-1", "run A 5-6", "maintenance oil 6-7"]
 
 
 def fragile(seed):

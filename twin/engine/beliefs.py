@@ -44,7 +44,8 @@ def believed(model: Model, plan: Plan, state: State) -> tuple[Model, list[Outage
     remaining = copy(model)
     changed = {"jobs": jobs, "before": before, "ways": ways, "machines": machines, "orders": orders}
     remaining.shop = shop._replace(**changed)
-    remaining.leading = {}
+    begun = np.flatnonzero(jobs["begun"]).tolist()
+    remaining.leading = {job: int(jobs[job]["ways_from"]) for job in begun}
     return remaining, stops
 
 
