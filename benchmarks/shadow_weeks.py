@@ -56,6 +56,8 @@ def week(
     with TemporaryDirectory() as folder:
         store = Path(folder, "week.db")
         rehearse(plant, plan, store, Boards(emulator, until=WEEK), settings, accepting=True)
+        if emulator.stage.now < WEEK:  # A signal ends a shadow quietly.
+            raise SystemExit(f"week {seed} was interrupted")
         yield played_out(emulator.stage), store
 
 
