@@ -2,7 +2,7 @@
 
 import sys
 
-from scenarios.backtest import backtest
+from scenarios.backtesting import backtest
 
 HEADERS = (
     "date, scored, not scored, twin, naive, constant rate, best single date, twin / naive, covered"

@@ -15,9 +15,9 @@ from pathlib import Path
 from statistics import fmean
 
 from optimizers import Stop, solve
-from scenarios.replay.replaying import read_log
-from scenarios.replay.warning import Arm, Experiment, Worth, worth_of_warning
-from scenarios.replay.windows import Window, windows_of
+from scenarios.replays.replaying import read_log
+from scenarios.replays.warning import Arm, Experiment, Worth, worth_of_warning
+from scenarios.replays.windows import Window, windows_of
 from twin.clock import HOUR
 from twin.costs import price
 from twin.files.plants import read_plant

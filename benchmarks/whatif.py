@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from scenarios.whatif.scenario import EXAMPLES
+from scenarios.studies.scenario import EXAMPLES
 from tests.places import PLANTS
 
 TOOLWORKS = PLANTS / "toolworks"

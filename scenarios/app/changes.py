@@ -7,8 +7,8 @@ import streamlit as st
 
 from optimizers.maintenance import Policy
 from scenarios.app.parts import moment, several
-from scenarios.whatif import builders
-from scenarios.whatif.scenario import Scenario
+from scenarios.studies import builders
+from scenarios.studies.scenario import Scenario
 from twin.plant import Plant
 
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")

@@ -19,7 +19,7 @@ from scenarios.app.jobs import Job, Worker
 from scenarios.app.serving import PLANT_VARIABLE
 from scenarios.app.work import Planned
 from scenarios.app.worker import Work
-from scenarios.whatif.scenario import Scenario
+from scenarios.studies.scenario import Scenario
 from twin.files.plants import read_cells
 from twin.plant import Plant
 from twin.problems import Problem

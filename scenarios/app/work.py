@@ -9,8 +9,8 @@ from optimizers import Pin, Stop, solve
 from optimizers.maintenance import Policy
 from scenarios import planning
 from scenarios.app.worker import Progress
-from scenarios.replay import Experiment, replay
-from scenarios.replay.playing import Reaction
+from scenarios.replays import Experiment, replay
+from scenarios.replays.playing import Reaction
 from scenarios.reports.moves import change_blocks
 from scenarios.reports.outputs import PlanFiles
 from scenarios.reports.page import Block, Page
@@ -24,11 +24,11 @@ from scenarios.reports.workbook import write_workbook
 from scenarios.shadow.emulator.emulating import Emulator
 from scenarios.shadow.emulator.rehearsing import Boards, rehearse
 from scenarios.shadow.settings import Settings
-from scenarios.whatif.promising import promise
-from scenarios.whatif.scenario import Scenario
-from scenarios.whatif.searching import Effort
-from scenarios.whatif.staffing import staff
-from scenarios.whatif.study import whatif
+from scenarios.studies.promising import promise
+from scenarios.studies.scenario import Scenario
+from scenarios.studies.searching import Effort
+from scenarios.studies.staffing import staff
+from scenarios.studies.study import whatif
 from twin.files.reading import Reading
 from twin.files.schedules import HEADERS, read_last_schedule, schedule_rows, write_schedule
 from twin.files.writing import csv_bytes

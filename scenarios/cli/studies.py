@@ -11,7 +11,7 @@ from scenarios.cli import output
 
 if TYPE_CHECKING:
     from scenarios.reports.page import Page, Table
-    from scenarios.whatif.searching import Effort, OnProgress, Step
+    from scenarios.studies.searching import Effort, OnProgress, Step
     from twin.plant import Plant
     from twin.schedule import Schedule
 
@@ -39,7 +39,7 @@ def effort(
     runs: int, searches: int, iterations: int | None, seconds: float | None, seed: int
 ) -> "Effort":
     from optimizers import Stop
-    from scenarios.whatif.searching import USUAL, Effort
+    from scenarios.studies.searching import USUAL, Effort
 
     stop = USUAL.stop if seconds is None and iterations is None else Stop(seconds, iterations)
     return Effort(runs, searches, stop, seed)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from scenarios.backtest import Backtest, Trial
+from scenarios.backtesting import Backtest, Trial
 from scenarios.reports import theme, wording
 from scenarios.reports.page import Chart, KeyFigure, Note, Page, Section, Table, Tone
 from twin.clock import DAY

@@ -5,8 +5,8 @@ from functools import partial
 
 from scenarios.reports import wording
 from scenarios.reports.page import Note, Table
-from scenarios.whatif.effects import Difference, Effect, Measure
-from scenarios.whatif.searching import Effort
+from scenarios.studies.effects import Difference, Effect, Measure
+from scenarios.studies.searching import Effort
 from twin.plant import Plant
 
 Say = Callable[[float], str]

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from scenarios.reports import theme, wording
 from scenarios.reports.effects import interval, method_note, orders_table, phrase, sayer, subtitle
 from scenarios.reports.page import Chart, KeyFigure, Page, Section, Table
-from scenarios.whatif.promising import Offer, Promise
+from scenarios.studies.promising import Offer, Promise
 
 _SHARES = np.linspace(0.01, 0.99, 99)
 _DASHES = ("solid", "dash", "dot")

@@ -6,10 +6,10 @@ from functools import partial
 
 import plotly.graph_objects as go
 
-from scenarios.replay.harm import Harm, Loss
-from scenarios.replay.playing import Figures
-from scenarios.replay.replaying import Replay, Replayed
-from scenarios.replay.summary import spread
+from scenarios.replays.harm import Harm, Loss
+from scenarios.replays.playing import Figures
+from scenarios.replays.replaying import Replay, Replayed
+from scenarios.replays.summary import spread
 from scenarios.reports import theme, wording
 from scenarios.reports.gantt import stops_gantt
 from scenarios.reports.page import Block, Chart, KeyFigure, Note, Page, Section, Table

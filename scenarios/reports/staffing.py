@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from scenarios.reports import theme, wording
 from scenarios.reports.effects import interval, method_note, orders_table, phrase, sayer, subtitle
 from scenarios.reports.page import Block, Chart, KeyFigure, Note, Page, Section, Table
-from scenarios.whatif.staffing import Option, Staffing
+from scenarios.studies.staffing import Option, Staffing
 from twin.clock import HOUR
 
 

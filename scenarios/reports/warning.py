@@ -6,8 +6,8 @@ from statistics import fmean
 
 import plotly.graph_objects as go
 
-from scenarios.replay.replaying import Replay
-from scenarios.replay.warning import Arm, Experiment, Worth
+from scenarios.replays.replaying import Replay
+from scenarios.replays.warning import Arm, Experiment, Worth
 from scenarios.reports import theme, wording
 from scenarios.reports.gantt import stops_gantt
 from scenarios.reports.page import Block, Chart, Note, Table

@@ -16,8 +16,8 @@ from scenarios.reports.effects import (
 )
 from scenarios.reports.page import Block, Chart, KeyFigure, Note, Page, Section, Table
 from scenarios.reports.theme import Trace
-from scenarios.whatif.effects import Difference, Measure
-from scenarios.whatif.study import Outcome, Study
+from scenarios.studies.effects import Difference, Measure
+from scenarios.studies.study import Outcome, Study
 from twin.clock import HOUR
 
 _ROW_HEIGHT, _APART = 46, 0.16

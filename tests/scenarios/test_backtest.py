@@ -4,7 +4,7 @@ from statistics import fmean
 
 import pytest
 
-from scenarios.backtest import backtest, forecast
+from scenarios.backtesting import backtest, forecast
 from tests.browser import opened
 from tests.cli import run
 from tests.invented_log import InventedShop, day, write_log

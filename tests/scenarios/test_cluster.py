@@ -6,10 +6,10 @@ import time
 import pytest
 
 from optimizers import Stop
-from scenarios.cluster import cluster
-from scenarios.whatif import builders
-from scenarios.whatif.searching import Effort
-from scenarios.whatif.study import whatif
+from scenarios.clusters import cluster
+from scenarios.studies import builders
+from scenarios.studies.searching import Effort
+from scenarios.studies.study import whatif
 from tests.builders import random_plant
 from tests.cli import run
 from twin.files.plants import write_plant
@@ -86,7 +86,7 @@ def test_the_figures_are_the_same_when_a_worker_is_killed_at_work(two_workers):
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr("scenarios.cluster._PATIENCE_SECONDS", 1)
+    monkeypatch.setattr("scenarios.clusters._PATIENCE_SECONDS", 1)
 
 
 @pytest.mark.usefixtures("impatient")

@@ -11,9 +11,9 @@ from scenarios.app.draft import Draft
 from scenarios.app.logs import uploaded_log
 from scenarios.app.session import Session
 from scenarios.app.work import Fitted, Log
-from scenarios.replay import Experiment
-from scenarios.replay.playing import Reaction
-from scenarios.replay.warning import DEFAULT_SECONDS, hours_around
+from scenarios.replays import Experiment
+from scenarios.replays.playing import Reaction
+from scenarios.replays.warning import DEFAULT_SECONDS, hours_around
 from scenarios.reports.wording import count, listing
 from twin.checks.rules import check_schedule
 from twin.files.plants import to_cells

@@ -11,8 +11,8 @@ from optimizers import Stop
 from scenarios.app import parts, show, work
 from scenarios.app.changes import FORMS
 from scenarios.app.session import Session
-from scenarios.whatif.scenario import EXAMPLES, Scenario, read_scenario
-from scenarios.whatif.searching import USUAL, Effort
+from scenarios.studies.scenario import EXAMPLES, Scenario, read_scenario
+from scenarios.studies.searching import USUAL, Effort
 from twin.plant import Plant
 from twin.problems import InputError, Problem
 from twin.schedule import Schedule

@@ -25,7 +25,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Forecast from a log's past, and score against its future."""
-    from scenarios.backtest import backtest
+    from scenarios.backtesting import backtest
     from scenarios.reports.backtest import backtest_page, verdict
     from twin.files.writing import write_files
 

@@ -49,7 +49,7 @@ def command(
     """
     from scenarios.cli.delivery import deliver
     from scenarios.cli.progress import Progress
-    from scenarios.cluster import cluster
+    from scenarios.clusters import cluster
     from scenarios.planning import plan
     from scenarios.reports.outputs import PlanFiles
     from twin.checks.review import review

@@ -40,9 +40,9 @@ def command(
     With --out, writes summary.json, report.html and the plan that keeps each date on offer:
     schedule-1.csv for the soonest.
     """
-    from scenarios.cluster import cluster
+    from scenarios.clusters import cluster
     from scenarios.reports.promise import answer, offers_table, promise_page
-    from scenarios.whatif.promising import promise
+    from scenarios.studies.promising import promise
     from twin.files.schedules import write_schedule
     from twin.files.writing import require_writable
 

@@ -9,7 +9,7 @@ from scenarios.cli import options, output, stop_options
 from twin.problems import InputError, Problem
 
 if TYPE_CHECKING:
-    from scenarios.replay import Replay
+    from scenarios.replays import Replay
 
 _MOST_STOPS = 5
 
@@ -80,9 +80,9 @@ def command(
     """
     from optimizers import Stop
     from scenarios.cli.schedules import read_schedules
-    from scenarios.replay import Experiment, replay
-    from scenarios.replay.summary import summary
-    from scenarios.replay.warning import DEFAULT_SECONDS, hours_around
+    from scenarios.replays import Experiment, replay
+    from scenarios.replays.summary import summary
+    from scenarios.replays.warning import DEFAULT_SECONDS, hours_around
     from scenarios.reports.replay import replay_page
     from twin.files.plants import plant_files, read_plant
     from twin.files.schedules import HEADERS, schedule_rows

@@ -55,7 +55,7 @@ def command(
 
     from optimizers.reacting import replan
     from scenarios.cli.schedules import read_schedules
-    from scenarios.cluster import cluster
+    from scenarios.clusters import cluster
     from scenarios.reports.comparison_report import comparison_page
     from twin.checks.feasibility import require_feasible
     from twin.files.plants import plant_files, read_plant

@@ -20,9 +20,9 @@ def command(
 
     Writes summary.json, report.html and the recommended crew as a scenario, crew.toml.
     """
-    from scenarios.cluster import cluster
+    from scenarios.clusters import cluster
     from scenarios.reports.staffing import options_table, recommendation, staffing_page
-    from scenarios.whatif.staffing import staff
+    from scenarios.studies.staffing import staff
     from twin.files.writing import require_writable, write_text
 
     effort = studies.effort(runs, searches, iterations, seconds, seed)

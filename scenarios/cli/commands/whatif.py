@@ -26,10 +26,10 @@ def command(
 
     Writes summary.json, report.html and each scenario's new plan: schedule-1.csv for the first.
     """
-    from scenarios.cluster import cluster
+    from scenarios.clusters import cluster
     from scenarios.reports.whatif import summary_table, verdict, whatif_page
-    from scenarios.whatif.scenario import read_scenario
-    from scenarios.whatif.study import whatif
+    from scenarios.studies.scenario import read_scenario
+    from scenarios.studies.study import whatif
     from twin.files.schedules import write_schedule
     from twin.files.writing import require_writable
 

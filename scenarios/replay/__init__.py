@@ -1,6 +1,0 @@
-"""Playing a stop log against schedules, and finding what a warning of its stops would be worth."""
-
-from scenarios.replay.replaying import Replay, replay
-from scenarios.replay.warning import Experiment
-
-__all__ = ["Experiment", "Replay", "replay"]

@@ -1,0 +1,27 @@
+"""Machines that fail more often or take longer to mend, or the reverse."""
+
+from scenarios.studies.entries import Draft, Entry, Fields, Kind
+from scenarios.studies.kinds.factors import FACTOR, scale
+from twin.files.plant.columns import LIST, Column
+
+
+def _change(draft: Draft, fields: Fields, entry: Entry) -> None:
+    rows = {row.cells["machine"]: row for row in draft.rows("reliability")}
+    machines = fields.get("machines", rows)
+    if not machines or not all(machine in rows for machine in machines):
+        which = next((machine for machine in machines if machine not in rows), "the plant")
+        advice = "give mtbf_hours and mttr_min in a [[reliability]] row instead"
+        raise entry.error(f"{which} has no reliability figures to change", advice)
+    for machine in machines:
+        scale(rows[machine], "mtbf_hours", 1 / fields.get("factor", 1))
+        scale(rows[machine], "mttr_min", fields.get("repair_factor", 1))
+
+
+KIND = Kind(
+    (
+        Column("factor", FACTOR, "How many times as often they fail", "1"),
+        Column("repair_factor", FACTOR, "How many times as long a repair takes", "1"),
+        Column("machines", LIST, "The machines that change", "all", names=("machines",)),
+    ),
+    _change,
+)
