@@ -1,16 +1,18 @@
 """The default solver for plants that are more than a job shop: annealing from the best rule."""
 
 from itertools import cycle, islice
+from typing import NamedTuple
 
 import numpy as np
 
 from optimizers.annealing.annealer import Annealer, fixed_jobs
-from optimizers.annealing.seating import seating
+from optimizers.annealing.seating import Seating, seating
 from optimizers.annealing.terms import Terms, terms_of
 from optimizers.bounds import cost_bound, makespan_bound
 from optimizers.case import Case, Played
 from optimizers.maintenance import on_time
 from optimizers.papers import lanes
+from optimizers.papers.neuro_tabu import neuro_tabu
 from optimizers.papers.tabu import tabu
 from optimizers.search import Search
 from optimizers.starts import first_plan, retimed
@@ -21,8 +23,22 @@ from twin.engine.plan import Plan
 _BLUR, _SHARP_FROM = 0.25, 0.8
 
 _ANNEALED = 0.985  # the share of the budget; the rest is for the last touches
-_ANNEALED_IF_PATCHY, _MOVES_A_TABU_STEP = 0.25, 100
 _CENT = 0.005
+
+
+class _Relay(NamedTuple):
+    """A search that takes over from annealing, and plays every candidate in the engine."""
+
+    method: lanes.Method
+    after: float  # that share of the budget
+    also_afresh: bool  # whether every other lane starts from the due-date rule instead
+
+
+# Patchy seats are too rough a guide to the end. Elsewhere, annealing a cost gains little past a few
+# hundred moves a job, and what is left lies in details of who works when that only the engine sees.
+_WHERE_PATCHY = _Relay(tabu, 0.25, also_afresh=True)
+_WITH_TIME_TO_SPARE = _Relay(neuro_tabu, 0.35, also_afresh=False)
+_AMPLE_MOVES_A_JOB, _MOVES_A_TABU_STEP = 400, 100
 
 
 def auto(case: Case, search: Search) -> Plan:
@@ -57,25 +73,32 @@ class _Effort:
         seats = seating(case.shop, self.best.makespan)
         annealer = Annealer(case, self._search, seats, terms, self.best)
         annealer.moves = self._moves
-        # Patchy seats are too rough a guide to the end, so the engine has the last word.
-        by_engine = seats.patchy and not case.change
-        for share in annealer.cool(_ANNEALED_IF_PATCHY if by_engine else _ANNEALED):
+        relay = self._relay(annealer, seats, terms)
+        for share in annealer.cool(relay.after if relay else _ANNEALED):
             terms.promises["blur"] = blur * max(0.0, 1 - share / _SHARP_FROM)
             self._moves = annealer.moves
             self._offer(case.within_zone(annealer.chain.plan(annealer.best_of_round)))
             if self._meets(terms, bound):
                 return True
-        if by_engine:
-            self._go_on_by_tabu()
+        if relay:
+            self._go_on_by(relay)
         return False
 
-    def _go_on_by_tabu(self) -> None:
-        """Half of the lanes start from the annealed plan, and half afresh."""
+    def _relay(self, annealer: Annealer, seats: Seating, terms: Terms) -> _Relay | None:
+        if self._case.change:  # the tabu searches know no price on change
+            return None
+        if seats.patchy:
+            return _WHERE_PATCHY
+        has_time = annealer.is_whole and annealer.moves_a_job >= _AMPLE_MOVES_A_JOB
+        return _WITH_TIME_TO_SPARE if has_time and not terms.by_makespan else None
+
+    def _go_on_by(self, relay: _Relay) -> None:
         case, iterations = self._case, self._search.stop.iterations or 0
-        annealed = case.arranged(self.best.order, self.best.plan.slots["way"])
-        plans = islice(cycle([annealed, lanes.first_plan(case)]), self._search.lanes)
+        starts = [case.arranged(self.best.order, self.best.plan.slots["way"])]
+        starts += [lanes.first_plan(case)] if relay.also_afresh else []
+        plans = islice(cycle(starts), self._search.lanes)
         rest = self._search.continued(iterations // _MOVES_A_TABU_STEP)
-        self._offer(lanes.race([(case, plan) for plan in plans], rest, tabu, {}).plan)
+        self._offer(lanes.race([(case, plan) for plan in plans], rest, relay.method, {}).plan)
         self._moves = iterations
 
     def _offer(self, plan: Plan) -> None:

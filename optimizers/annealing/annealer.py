@@ -76,6 +76,18 @@ class Annealer:
         for chain in self._chains:
             chain.terms = terms._replace(per_overdue_second=self._heat * _OVERDUE_HOUR / HOUR)
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether the plan is small enough to be worked on without windows."""
+        return len(self.turns) <= _WHOLE
+
+    @property
+    def moves_a_job(self) -> float:
+        """Roughly what the whole budget allows each lane."""
+        stop = self._search.stop
+        moves = min(stop.iterations or math.inf, (stop.seconds or math.inf) * _MOVES_A_SECOND)
+        return moves / len(self.turns)
+
     def cool(self, until: float, warmth: float = 1.0) -> Iterator[float]:
         """Anneal until that share of the budget is spent. Yields how far it has cooled, 0 to 1.
 
@@ -93,14 +105,12 @@ class Annealer:
 
     def _care(self) -> float:
         """A search too short to cool a melted plan again only warms the one that it was given."""
-        stop = self._search.stop
-        moves = min(stop.iterations or math.inf, (stop.seconds or math.inf) * _MOVES_A_SECOND)
-        enough = moves / (_MOVES_TO_MELT * len(self.turns))
+        enough = self.moves_a_job / _MOVES_TO_MELT
         return 1.0 if self._case.start is None else min(1.0, max(enough, self._cooling))
 
     def _typical_harm(self, terms: Terms) -> float:
         self.chain.terms = terms
-        first = len(self.turns) // 3 if len(self.turns) > _WHOLE else 0
+        first = 0 if self.is_whole else len(self.turns) // 3
         sample = min(_SAMPLED_MOVES, (self._search.stop.iterations or 4 * _SAMPLED_MOVES) // 4)
         self.chain.anneal(self.turns, self._stint(first, 0.0)._replace(moves=sample))
         rises = self.chain.rises[self.chain.rises > 0]
@@ -109,7 +119,7 @@ class Annealer:
     def _stint(self, first: int, temperature: float) -> Round:
         count = len(self.turns)
         last = cut = count
-        if count > _WHOLE:
+        if not self.is_whole:
             last, cut = min(count, first + _WINDOW), min(count, first + _WINDOW + _LOOK_AHEAD)
         first = min(max(first, 0), count - 1)
         tries = int(np.clip(_PLACEMENTS_PER_ROUND // (cut - first), _FEWEST_MOVES, _MOST_MOVES))
@@ -133,7 +143,7 @@ class Annealer:
     def _window_starts(self) -> list[int]:
         """Windows sweep from the start to the end, evenly spaced."""
         count, lanes = len(self.turns), len(self._chains)
-        if count <= _WHOLE:
+        if self.is_whole:
             return [0] * lanes
         sweep, lead = self._rounds * _WINDOW // _ROUNDS_PER_WINDOW, _WINDOW // 2
         return [(sweep + lane * count // lanes) % count - lead for lane in range(lanes)]
