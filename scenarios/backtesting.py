@@ -17,7 +17,7 @@ from twin.engine.model import Model
 from twin.files.reading import Reading
 from twin.logs.events import EventLog
 from twin.logs.importing import Imported, learn
-from twin.logs.standing import Standing
+from twin.logs.learning.standing import Standing
 from twin.plant import Plant
 from twin.problems import InputError, Problem
 

@@ -7,10 +7,10 @@ from twin.calendars import Calendars, total
 from twin.clock import DAY
 from twin.logs.events import Past
 from twin.logs.history import NEARLY_ALL, inside
-from twin.logs.orders import ENOUGH_FINISHED, usual_lead_time
-from twin.logs.routes import Routes
+from twin.logs.learning.orders import ENOUGH_FINISHED, usual_lead_time
+from twin.logs.learning.routes import Routes
+from twin.logs.learning.standing import LONG_SILENCE, Standing
 from twin.logs.shifts import week_in_words
-from twin.logs.standing import LONG_SILENCE, Standing
 from twin.plant import Plant
 
 

@@ -8,18 +8,18 @@ from pathlib import Path
 
 from twin.calendars import Calendars, merged, without
 from twin.files.reading import Reading
-from twin.logs import people, rooms
 from twin.logs.assumptions import assumptions
 from twin.logs.cleaning import cleaned
 from twin.logs.events import EventLog, Past, SetAside
-from twin.logs.failures import reliability
 from twin.logs.history import Report, grouped, patience, trails
-from twin.logs.orders import open_orders, progress
-from twin.logs.routes import Routes
-from twin.logs.shifts import Hours, Roster
-from twin.logs.standing import Standing, standings
-from twin.logs.times import Times
-from twin.logs.waits import Waits, idle_time
+from twin.logs.learning import people, rooms
+from twin.logs.learning.failures import reliability
+from twin.logs.learning.orders import open_orders, progress
+from twin.logs.learning.routes import Routes
+from twin.logs.learning.standing import Standing, standings
+from twin.logs.learning.times import Times
+from twin.logs.learning.waits import Waits, idle_time
+from twin.logs.shifts import Hours, Roster, week_in_words
 from twin.plant import Machine, Operator, Plant, Shift, Span, Step, Way
 
 Places = Mapping[str, tuple[str, ...]]
@@ -36,6 +36,11 @@ class Imported:
     later_rows: int
     machines_of: Places  # by the log's resource; a room has several, and the first has its name
     standings: tuple[Standing, ...]  # of every order, finished or not
+
+    @property
+    def week(self) -> str:
+        """The working week, in words."""
+        return week_in_words(self.plant.shifts[0].weekdays)
 
 
 def import_log(

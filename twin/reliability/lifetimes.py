@@ -8,7 +8,7 @@ import numpy as np
 from twin.clock import HOUR
 from twin.files import values
 from twin.files.table import Table, header_key
-from twin.logs.stops_times import unit_in
+from twin.logs.stops.times import unit_in
 from twin.problems import InputError, Problem
 from twin.reliability.laws import Durations
 from twin.reliability.machines import MachineFit, fit_machine

@@ -10,7 +10,7 @@ from scipy.stats import CensoredData, lognorm
 from twin.clock import DAY, HOUR, MINUTE
 from twin.files.reading import Reading
 from twin.logs.importing import import_log
-from twin.logs.pooling import Bounded, Pooled
+from twin.logs.learning.pooling import Bounded, Pooled
 from twin.plant import Progress
 from twin.problems import InputError
 

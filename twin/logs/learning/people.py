@@ -7,7 +7,7 @@ from typing import NamedTuple
 from twin.calendars import Calendars, common, merged, total
 from twin.clock import DAY
 from twin.logs.history import Report, grouped
-from twin.logs.rooms import crowding
+from twin.logs.learning.rooms import crowding
 from twin.plant import Plant
 
 GONE_AFTER = 28 * DAY

@@ -13,9 +13,9 @@ from statistics import fmean
 from twin.calendars import merged, total, without
 from twin.clock import MINUTE
 from twin.logs.history import Report, grouped
-from twin.logs.pooling import Bounded, Pooled
-from twin.logs.rooms import crowding
-from twin.logs.standing import Standing
+from twin.logs.learning.pooling import Bounded, Pooled
+from twin.logs.learning.rooms import crowding
+from twin.logs.learning.standing import Standing
 from twin.plant import Span
 
 # A machine that stands for less than this is between two jobs, not idle.

@@ -1,4 +1,4 @@
-"""A stop log, as maintenance systems export it, read into each machine's merged stops."""
+"""From the rows of a stop log to the stops of each machine."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,9 +11,9 @@ from twin.clock import DAY, HOUR, MINUTE
 from twin.files.given import option_moment
 from twin.files.reading import Reading
 from twin.files.table import Table, header_key, read_table
-from twin.logs.stops_account import Account, Mask
-from twin.logs.stops_choice import filter_rows, keep_breakdowns, name_machines
-from twin.logs.stops_times import Floats, Times, read_times, unit_in
+from twin.logs.stops.account import Account, Mask
+from twin.logs.stops.choice import filter_rows, keep_breakdowns, name_machines
+from twin.logs.stops.times import Floats, Times, read_times, unit_in
 from twin.plant import Span
 from twin.problems import InputError, Problem
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from twin.files.table import Table, header_key
 from twin.files.values import quoted
-from twin.logs.stops_account import Account, Mask
+from twin.logs.stops.account import Account, Mask
 from twin.problems import InputError, Problem, did_you_mean
 
 _FAILURE = re.compile(

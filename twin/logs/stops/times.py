@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from twin.clock import DAY, HOUR, MINUTE
 from twin.files.table import Parsed, Table
-from twin.logs.stops_account import Account, Mask
+from twin.logs.stops.account import Account, Mask
 from twin.problems import InputError, Problem
 
 Floats = NDArray[np.float64]

@@ -8,7 +8,7 @@ from scipy.stats import CensoredData, ecdf
 
 from twin.clock import MINUTE, Clock
 from twin.logs.history import Report, grouped
-from twin.logs.standing import Standing
+from twin.logs.learning.standing import Standing
 from twin.plant import Order, Progress, Step
 
 USUAL_SHARE = 0.8

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from twin.logs.history import NEARLY_ALL, Trail, Visit
-from twin.logs.routes import Route, Routes
+from twin.logs.learning.routes import Route, Routes
 
 State = Literal["open", "finished", "given up"]
 
