@@ -18,6 +18,8 @@ from twin.problems import InputError, Problem, did_you_mean
 Moment = date | str  # a datetime is a date too
 Time = time | str
 
+_MOST_HIRES = 1_000
+
 
 def absence(operators: Sequence[str], start: Moment, end: Moment) -> Scenario:
     rows = [_entry(resource=name, start=start, end=end, reason="absent") for name in operators]
@@ -32,6 +34,10 @@ def hiring(
     cost_per_hour: float | None = None,
 ) -> Scenario:
     """With no wage given, they earn what the plant's people with just these skills do."""
+    if not 1 <= people <= _MOST_HIRES:
+        raise InputError(
+            Problem(f"{people:,} people cannot be hired", f"ask for 1 to {_MOST_HIRES:,}")
+        )
     wages = [p.cost_per_hour for p in plant.operators.values() if set(p.skills) == set(skills)]
     if cost_per_hour is None and wages:
         cost_per_hour = round(sum(wages) / len(wages), 2)

@@ -1,11 +1,10 @@
 """Adding, changing and removing the rows of a plant's tables by their keys."""
 
-from dataclasses import replace
-
-from scenarios.studies.entries import Draft, Entry
+from scenarios.studies.entries import REMOVE, Draft, Entry
 from twin.files import values
 from twin.files.plant.columns import Column
 from twin.files.plants import TABLES, Row
+from twin.problems import did_you_mean
 
 _OF_A_STEP = ("after", "wait_min", "variation", "wait_variation")
 _OF_BEGUN_WORK = ("machine", "setup_left_min", "run_left_min")
@@ -23,10 +22,9 @@ _DEPENDENTS = {
 
 def patch(draft: Draft, table: str, entry: Entry) -> None:
     """Add the entry as a row, change the given cells of the row with its key, or remove that."""
-    remove = entry.given.get("remove", False)
-    if not isinstance(remove, bool):
+    entry = entry.under([*TABLES[table].headers, REMOVE])
+    if not isinstance(remove := entry.given.get(REMOVE, False), bool):
         raise entry.error("remove is neither true nor false", "write remove = true, unquoted")
-    entry = replace(entry, given={k: v for k, v in entry.given.items() if k != "remove"})
     cells = entry.texts(TABLES[table].columns)
     found = _rows_with_key(draft, table, entry)
     if remove and not found:
@@ -34,6 +32,7 @@ def patch(draft: Draft, table: str, entry: Entry) -> None:
         raise entry.error(f"there is no row with {key} to remove", _hint(draft, table, cells))
     if not found:
         _require_whole(draft, table, entry, cells)
+        _require_own_name(draft, table, entry, cells)
         draft.rows(table).append(Row(cells, entry.place))
     for row in found:
         if remove:
@@ -50,6 +49,8 @@ def _rows_with_key(draft: Draft, table: str, entry: Entry) -> list[Row]:
         wanted = entry.value(column, draft)
         if table == "routings" and column.name == "operators":
             rows = _with_crew(rows, wanted)
+        elif isinstance(wanted, str):  # a name, which needs no reading
+            rows = [row for row in rows if row.cells.get(column.name) == wanted]
         else:
             rows = [row for row in rows if _value(row, column, draft) == wanted]
     return rows
@@ -79,14 +80,24 @@ def _require_whole(draft: Draft, table: str, entry: Entry, cells: dict[str, str]
         raise entry.error(cause, _hint(draft, table, cells))
 
 
+def _require_own_name(draft: Draft, table: str, entry: Entry, cells: dict[str, str]) -> None:
+    """With e01 for E01, or 123 for 00123, a row that was meant as a change would be added."""
+    column = TABLES[table].columns[0]
+    if column.names:  # it names a row of another table, and has been looked up there
+        return
+    name, known = cells[column.name], list(draft.names(table))
+    plain = name.casefold().lstrip("0")
+    alike = [other for other in known if other.casefold().lstrip("0") == plain]
+    if alike and name not in alike:
+        advice = f'write "{alike[0]}" to change that, or choose a name less like it'
+        raise entry.error(f"{name} is very like {alike[0]}", advice, column.name)
+
+
 def _hint(draft: Draft, table: str, cells: dict[str, str]) -> str:
-    key = TABLES[table].key
-    try:
-        draft.names(table).find(cells[key[0]])
-    except LookupError as error:
-        if error.args[1].startswith("did you mean"):
-            return str(error.args[1])
-    return f"a row is found by its {', '.join(key)}"
+    key, known = TABLES[table].key, set(draft.names(table))
+    by_key = f"a row is found by its {', '.join(key)}"
+    name = cells[key[0]]
+    return by_key if name in known else did_you_mean(name, sorted(known), by_key)
 
 
 def _remove(draft: Draft, table: str, row: Row, entry: Entry) -> None:

@@ -1,6 +1,6 @@
 """A scenario: a named change to a plant, and its TOML file."""
 
-import tomllib
+import logging
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,19 +9,26 @@ from typing import Any, NamedTuple
 import tomli_w
 
 from optimizers.maintenance import Policy
-from scenarios.studies.entries import Draft, Entry
+from scenarios.studies.doubts import doubts
+from scenarios.studies.entries import Draft, Entry, spelled
+from scenarios.studies.handwritten import header_lines, parsed
 from scenarios.studies.kinds import KINDS
 from scenarios.studies.rows import patch
 from twin.checks.feasibility import check_plant
+from twin.files import limits
 from twin.files.plants import TABLES, from_cells, to_cells
+from twin.files.table import header_key
 from twin.files.text import read_text
-from twin.files.values import cell_text
+from twin.files.values import cell_text, quoted
 from twin.files.writing import write_text
 from twin.plant import Plant
 from twin.problems import InputError, Problem, did_you_mean
 
 FORMAT = 1
 EXAMPLES = Path(__file__).parent.parent / "examples" / "scenarios"  # for the plant toolworks
+
+_MOST_ROWS, _MOST_OF_A_KIND = 5_000, 100  # each row is looked up; each kind goes through a table
+_MOST_PROBLEMS = 50
 
 
 class Variant(NamedTuple):
@@ -38,6 +45,7 @@ class Scenario:
     name: str
     changes: Mapping[str, list[dict[str, Any]]] = field(default_factory=dict)
     file: str = field(default="", compare=False)
+    lines: Mapping[str, list[int]] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         known = [*TABLES, *KINDS]
@@ -48,6 +56,13 @@ class Scenario:
             if not (isinstance(entries, list) and all(isinstance(e, dict) for e in entries)):
                 advice = f"begin each row with a line [[{table}]]"
                 raise InputError(Problem(f"{table} is not a list of rows", advice, self._label))
+            if table in KINDS:
+                what = f"[[{table}]] entries"
+                limits.require(len(entries), _MOST_OF_A_KIND, what, self._label, "merge some")
+        advice = "make so large a change in a copy of the plant"
+        limits.require(
+            sum(map(len, self.changes.values())), _MOST_ROWS, "rows", self._label, advice
+        )
 
     @classmethod
     def combined(cls, name: str, parts: Iterable["Scenario"]) -> "Scenario":
@@ -61,16 +76,26 @@ class Scenario:
     @classmethod
     def from_toml(cls, text: str, file: str = "") -> "Scenario":
         """With no name in the text, the scenario is named as its file."""
-        try:
-            data = tomllib.loads(text.replace("\xa0", " "))
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            advice = 'write each line like name = "Two off sick" or start = 2027-03-16T06:00:00'
-            raise InputError(Problem(f"it is not valid TOML: {error}", advice, file)) from None
-        if (version := data.pop("format", FORMAT)) != FORMAT:
-            cause = f"format is {version!r}, but this shoptwin reads format {FORMAT}"
+        settings: dict[str, Any] = {}
+        changes: dict[str, Any] = {}
+        for key, value in parsed(text, file).items():
+            known = spelled(key, ("format", "name", *TABLES, *KINDS))
+            if known in settings:
+                raise InputError(Problem(f"{known} is given twice", "keep one", file))
+            if known in ("format", "name"):
+                settings[known] = value
+            elif known in changes:
+                cause = f"the table {known} is spelled in two ways"
+                raise InputError(Problem(cause, f"write [[{known}]] each time", file))
+            else:
+                changes[known] = [value] if isinstance(value, dict) else value
+        if (version := cell_text(settings.get("format", FORMAT))) != str(FORMAT):
+            cause = f"format is {quoted(version)}, but this shoptwin reads format {FORMAT}"
             raise InputError(Problem(cause, "upgrade shoptwin", file))
-        name = cell_text(data.pop("name", "")) or Path(file).stem or "Scenario"
-        return cls(name, {k: [v] if isinstance(v, dict) else v for k, v in data.items()}, file)
+        if isinstance(name := settings.get("name"), dict | list):
+            raise InputError(Problem("the name is not text", 'write name = "Two off sick"', file))
+        name = cell_text(name) or Path(file).stem or "Scenario"
+        return cls(name, changes, file, header_lines(text))
 
     def to_toml(self) -> str:
         parts = [tomli_w.dumps({"format": FORMAT, "name": self.name})]
@@ -83,7 +108,21 @@ class Scenario:
         return self.variant(plant).plant
 
     def variant(self, plant: Plant) -> Variant:
-        draft = Draft(to_cells(plant), plant.clock)
+        draft = self._drafted(plant)
+        if draft.cells == to_cells(plant):
+            return Variant(plant, draft.maintenance)
+        try:
+            changed = from_cells(draft.cells)
+            if faults := check_plant(changed, draft.cells).faults:
+                raise InputError(*faults)
+        except InputError as error:
+            raise InputError(*map(self._blamed, error.problems)) from None
+        for doubt in doubts(plant, changed):
+            logging.getLogger(__name__).warning("%s", replace(doubt, file=self._label))
+        return Variant(changed, draft.maintenance)
+
+    def _drafted(self, plant: Plant) -> Draft:
+        draft = Draft(to_cells(plant), plant.clock, plant.holidays)
         problems: list[Problem] = []
         for table, entry in self._entries():
             try:
@@ -93,17 +132,15 @@ class Scenario:
                     patch(draft, table, entry)
             except InputError as error:
                 problems += error.problems
+            for name, rows in draft.cells.tables.items():
+                what = f"rows of {name} with this entry"
+                limits.require(len(rows), limits.PLANT_ROWS, what, entry.place, "add fewer")
+            if len(problems) >= _MOST_PROBLEMS:
+                problems.append(Problem("the rest was not read", "mend these first", self._label))
+                break
         if problems:
             raise InputError(*problems)
-        if draft.cells == to_cells(plant):
-            return Variant(plant, draft.maintenance)
-        try:
-            changed = from_cells(draft.cells)
-            if faults := check_plant(changed, draft.cells).faults:
-                raise InputError(*faults)
-        except InputError as error:
-            raise InputError(*map(self._blamed, error.problems)) from None
-        return Variant(changed, draft.maintenance)
+        return draft
 
     @property
     def _label(self) -> str:
@@ -112,12 +149,17 @@ class Scenario:
     def _entries(self) -> Iterator[tuple[str, Entry]]:
         """The kinds, then the rows, then the removals: so the order in the file does not matter."""
         entries = [
-            (table, Entry(given, f"{self._label}, [[{table}]] entry {number}"))
+            (table, Entry(given, self._place(table, number)))
             for table in (*KINDS, *TABLES)
             for number, given in enumerate(self.changes.get(table, ()), start=1)
         ]
-        yield from (pair for pair in entries if not pair[1].given.get("remove"))
-        yield from (pair for pair in reversed(entries) if pair[1].given.get("remove"))
+        yield from (pair for pair in entries if not pair[1].removes)
+        yield from (pair for pair in reversed(entries) if pair[1].removes)
+
+    def _place(self, table: str, number: int) -> str:
+        lines = self.lines.get(header_key(table), [])
+        line = f" (line {lines[number - 1]})" if len(lines) == len(self.changes[table]) else ""
+        return f"{self._label}, [[{table}]] entry {number}{line}"
 
     def _blamed(self, problem: Problem) -> Problem:
         """A fault in a row that the scenario did not touch is still the scenario's doing."""
@@ -128,6 +170,7 @@ class Scenario:
 
 
 def read_scenario(path: Path | str) -> Scenario:
+    """Read a scenario file, or raise an InputError. Its rows are checked when it is applied."""
     return Scenario.from_toml(read_text(Path(path)), str(path))
 
 

@@ -1,14 +1,20 @@
 """What rows cannot say, by the name of its table in a scenario file.
 
-To add a kind of change, write its module and a line here.
+To add a kind of change, write a module that has a `KIND`, and name it here.
 """
 
-from scenarios.studies.kinds import breakdowns, demand, maintenance_policy, new_machines, overtime
+from importlib import import_module
 
-KINDS = {
-    "new_machines": new_machines.KIND,
-    "overtime": overtime.KIND,
-    "demand": demand.KIND,
-    "breakdowns": breakdowns.KIND,
-    "maintenance_policy": maintenance_policy.KIND,
+from scenarios.studies.entries import Kind
+
+_IN_ORDER_OF_APPLYING = (
+    "new_machines",
+    "overtime",
+    "demand",
+    "breakdowns",
+    "maintenance_policy",
+)
+
+KINDS: dict[str, Kind] = {
+    name: import_module(f"{__name__}.{name}").KIND for name in _IN_ORDER_OF_APPLYING
 }

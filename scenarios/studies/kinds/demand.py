@@ -4,6 +4,8 @@ from scenarios.studies.entries import Draft, Entry, Fields, Kind
 from scenarios.studies.kinds.factors import FACTOR, scale
 from twin.files.plant.columns import LIST, Column
 
+_MOST_PIECES = 1_000_000_000
+
 
 def _change(draft: Draft, fields: Fields, entry: Entry) -> None:
     under_way = {row.cells["order"] for row in draft.rows("progress")}
@@ -20,6 +22,9 @@ def _change(draft: Draft, fields: Fields, entry: Entry) -> None:
         before = int(row.cells["quantity"])
         wanted = before * fields["factor"] + owed
         after = max(1, round(wanted))
+        if after > _MOST_PIECES:
+            cause = f"order {row.cells['order']} would be for more than {_MOST_PIECES:,} pieces"
+            raise entry.error(cause, "use a smaller factor")
         owed = wanted - after
         row.cells["quantity"] = str(after)
         scale(row, "value", after / before)

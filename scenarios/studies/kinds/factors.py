@@ -14,7 +14,7 @@ def _factor(text: str, _: Clock) -> float:
     return factor
 
 
-FACTOR = columns.Kind(_factor, advice="give 1.2 for a fifth more, or 0.5 for half")
+FACTOR = columns.Kind(_factor, advice="give 1.2 for a fifth more, or 0.5 for half", holds="number")
 
 
 def scale(row: Row, column: str, factor: float) -> None:

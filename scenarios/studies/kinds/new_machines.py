@@ -10,15 +10,19 @@ _NOT_COPIED = ("tooled_for", "age_hours", "after", "wait_min", "variation", "wai
 
 def _change(draft: Draft, fields: Fields, entry: Entry) -> None:
     name = fields["machine"]
-    if any(row.cells["machine"] == name for row in draft.rows("machines")):
+    if name in draft.names("machines"):
         raise entry.error(f"there is a machine {name} already", "choose a new name", "machine")
     for table in _COPIED:
-        for row in [row for row in draft.rows(table) if row.cells["machine"] == fields["like"]]:
-            cells = {key: text for key, text in row.cells.items() if key not in _NOT_COPIED}
-            rows = draft.rows(table)
-            # A step's rows stay together, because steps are in the order of their first rows.
-            place = rows.index(row) + 1 if table == "routings" else len(rows)
-            rows.insert(place, Row(cells | {"machine": name}, entry.place))
+        # Each copy follows its model, because steps are in the order of their first rows.
+        rows: list[Row] = []
+        for row in draft.rows(table):
+            rows.append(row)
+            if row.cells["machine"] == fields["like"]:
+                cells = {key: text for key, text in row.cells.items() if key not in _NOT_COPIED}
+                rows.append(Row(cells | {"machine": name}, entry.place))
+        if table != "routings":  # new machines come last, so that no old one changes its place
+            rows.sort(key=lambda row: row.cells["machine"] == name)
+        draft.rows(table)[:] = rows
 
 
 KIND = Kind(
