@@ -9,7 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 from scenarios.reports import wording
-from twin.calendars import Calendars, merged, without
+from twin.calendars import Calendars, common, merged, without
 from twin.clock import HOUR
 from twin.plant import Plant, Span
 from twin.schedule import Schedule, Stretch
@@ -71,7 +71,8 @@ def by_shift(plant: Plant, schedule: Schedule) -> Lists:
     work: dict[_Sitting, list[Stretch]] = defaultdict(list)
     for stretch in schedule.stretches:
         for sitting, (start, end) in rota.shares(stretch):
-            work[sitting].append(stretch._replace(start=start, end=end))
+            is_whole = (start, end) == (stretch.start, stretch.end)
+            work[sitting].append(stretch if is_whole else stretch._replace(start=start, end=end))
     rank = {name: place for place, name in enumerate(plant.machines)}
     return {
         sitting.title(plant): _jobs(sorted(stretches, key=lambda s: (rank[s.machine], s.start)))
@@ -117,6 +118,7 @@ class _Rota:
             spans.sort()
         self._crewed = [name for person in plant.operators.values() for name in person.shifts]
         self._shifts_of = cache(self._shifts)
+        self._day_of = cache(lambda seconds: plant.clock.moment(seconds).date())
 
     def shares(self, stretch: Stretch) -> Iterator[tuple[_Sitting, Span]]:
         left = merged([(stretch.start, stretch.end)])
@@ -125,8 +127,11 @@ class _Rota:
             place = bisect_right(spans, stretch.start, key=lambda span: span[1])
             while left and place < len(spans) and spans[place][0] < stretch.end:
                 start, end = spans[place]
-                for part in merged((max(start, a), min(end, b)) for a, b in left):
-                    yield _Sitting(self._plant.clock.moment(start).date(), shift), part
+                sitting = _Sitting(self._day_of(start), shift)
+                if start <= left[0][0] and left[-1][1] <= end:  # as nearly all work does
+                    yield from ((sitting, part) for part in left)
+                    return
+                yield from ((sitting, part) for part in common(left, [(start, end)]))
                 left, place = without(left, [(start, end)]), place + 1
         for span in left:
             yield from self._by_day(*span)
@@ -139,7 +144,7 @@ class _Rota:
     def _by_day(self, start: int, end: int) -> Iterator[tuple[_Sitting, Span]]:
         clock = self._plant.clock
         while start < end:
-            day = clock.moment(start).date()
+            day = self._day_of(start)
             midnight = clock.seconds(datetime.combine(day + timedelta(days=1), time()))
             yield _Sitting(day, ""), (start, min(end, midnight))
             start = midnight

@@ -1,18 +1,19 @@
-"""A table on a sheet of a workbook, set up to be read on screen and to be printed."""
+"""Tables on the sheets of a workbook, set up to be read on screen and to be printed."""
 
 from collections.abc import Iterable, Sequence
-from datetime import datetime
 from functools import cache
+from io import BytesIO
 from typing import Any, NamedTuple
 
-from twin.files.writing import put
+from xlsxwriter import Workbook
 
-Cell = str | float | datetime | None
+from scenarios.reports.sheet_xml import Body, Cell, filled
 
 MOMENT = "ddd d mmm hh:mm"
 MONEY = "#,##0.00"
 SHARE = "0%"
 
+_MOST_ROWS = 1_048_575  # what Excel holds under a header
 _WIDEST = 60
 _PAGE_WIDTH = 130  # in characters, what both A4 and Letter hold on their sides
 _LONGEST_HEADING = 100  # Excel allows 255 characters, and each & counts twice
@@ -24,35 +25,47 @@ class Column(NamedTuple):
 
 
 class Sheets:
-    def __init__(self, book: Any, heading: str) -> None:
-        self._book = book
+    def __init__(self, heading: str) -> None:
+        self._frame = BytesIO()
+        self._book = Workbook(self._frame, {"in_memory": True})
         self._heading = heading[:_LONGEST_HEADING].replace("&", "&&")
-        self._header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E4E7EB"})
+        self._header = self._book.add_format({"bold": True, "bottom": 1, "bg_color": "#E4E7EB"})
         self._style = cache(self._new_style)
+        self._bodies: list[tuple[Sequence[Sequence[Cell]], list[Any]]] = []
 
     def add(
         self, name: str, columns: Sequence[Column], pages: Iterable[Sequence[Sequence[Cell]]]
     ) -> None:
         """Add a sheet. Each of the `pages` is a run of rows that begins on a new sheet of paper."""
-        sheet = self._book.add_worksheet(name)
-        styles = [self._style(column.number_format) for column in columns]
         rows: list[Sequence[Cell]] = []
         breaks = []
         for page in pages:
             rows += page
             breaks.append(len(rows) + 1)
+        if len(rows) > _MOST_ROWS:
+            notice = f"{len(rows) - _MOST_ROWS + 1:,} more rows do not fit; see schedule.csv"
+            rows[_MOST_ROWS - 1 :] = [[notice, *[None] * (len(columns) - 1)]]
+        cells = list(zip(*rows, strict=True)) or [()] * len(columns)
+        styles = [self._style(column.number_format) for column in columns]
+        self._bodies.append((cells, styles))
+
+        sheet = self._book.add_worksheet(name)
+        widths = list(map(_width, columns, cells))
         for place, column in enumerate(columns):
-            put(sheet, 0, place, column.header, self._header)
-        for line, row in enumerate(rows, start=1):
-            for place, cell in enumerate(row):
-                if cell is not None and cell != "":
-                    put(sheet, line, place, cell, styles[place])
-        widths = [_width(column, [row[n] for row in rows]) for n, column in enumerate(columns)]
-        for place, width in enumerate(widths):
-            sheet.set_column(place, place, width)
+            sheet.set_column(place, place, widths[place], styles[place])
+            sheet.write_string(0, place, column.header, self._header)
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(rows), len(columns) - 1)
-        self._set_up_printing(sheet, breaks[:-1], sum(widths))
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})  # 007 is a name
+        self._set_up_printing(sheet, [at for at in breaks if at <= len(rows)], sum(widths))
+
+    def finished(self) -> bytes:
+        self._book.close()  # which numbers the styles
+        bodies = [
+            Body(cells, [style.xf_index if style else 0 for style in styles])
+            for cells, styles in self._bodies
+        ]
+        return filled(self._frame.getvalue(), bodies)
 
     def _new_style(self, number_format: str) -> Any:
         style = {"num_format": number_format, "align": "left" if number_format == MOMENT else ""}
@@ -72,7 +85,7 @@ class Sheets:
 
 def _width(column: Column, cells: Sequence[Cell]) -> int:
     """Room for the longest cell, and for the filter's button beside the header."""
-    texts = (len(cell) for cell in cells if isinstance(cell, str))
+    texts = (len(cell) for cell in set(cells) if isinstance(cell, str))
     figures = {MOMENT: len("Wed 30 Mar 06:00"), MONEY: len("1,000,000.00")}
     longest = max(len(column.header) + 2, figures.get(column.number_format, 0), *texts)
     return min(_WIDEST, longest + 2)

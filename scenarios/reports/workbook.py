@@ -2,14 +2,17 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from functools import cache, partial
+from operator import itemgetter
 from pathlib import Path
 
 from scenarios.reports import dispatch, wording
 from scenarios.reports.dispatch import Job, Lists
-from scenarios.reports.sheets import MOMENT, MONEY, SHARE, Cell, Column, Sheets
+from scenarios.reports.sheet_xml import Cell
+from scenarios.reports.sheets import MOMENT, MONEY, SHARE, Column, Sheets
 from twin.clock import DAY, MINUTE
 from twin.files.schedules import HEADERS, schedule_rows
-from twin.files.writing import workbook
+from twin.files.writing import write_files
 from twin.operations import operations
 from twin.plant import Order, Plant
 from twin.schedule import Schedule
@@ -46,14 +49,14 @@ def write_workbook(
     inputs: Iterable[Path] = (),
 ) -> None:
     """Excel knows no zones: `schedule` holds times as text, the other sheets as local times."""
-    with workbook(path, inputs) as book:
-        sheets = Sheets(book, f"{plant.name}, from {wording.moment(plant.clock.start, year=True)}")
-        sheets.add("schedule", list(map(Column, HEADERS)), [schedule_rows(schedule, plant)])
-        _add_orders(sheets, plant, schedule, forecast)
-        lines = _Lines(plant)
-        lines.add(sheets, "machine", dispatch.by_machine(plant, schedule))
-        lines.add(sheets, "person", dispatch.by_person(plant, schedule))
-        lines.add(sheets, "shift", dispatch.by_shift(plant, schedule))
+    sheets = Sheets(f"{plant.name}, from {wording.moment(plant.clock.start, year=True)}")
+    sheets.add("schedule", list(map(Column, HEADERS)), [schedule_rows(schedule, plant)])
+    _add_orders(sheets, plant, schedule, forecast)
+    lines = _Lines(plant)
+    lines.add(sheets, "machine", dispatch.by_machine(plant, schedule))
+    lines.add(sheets, "person", dispatch.by_person(plant, schedule))
+    lines.add(sheets, "shift", dispatch.by_shift(plant, schedule))
+    write_files({path: sheets.finished()}, inputs)
 
 
 def _add_orders(
@@ -81,15 +84,14 @@ class _Lines:
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
         self._pieces = {operation.key: operation.pieces for operation in operations(plant)}
+        self._local = cache(partial(_local, plant))
 
     def add(self, sheets: Sheets, whose: str, lists: Lists) -> None:
         """Every line names its owner, so that a loose page or a filtered view explains itself."""
         kept = [place for place, column in enumerate(_JOB_COLUMNS) if column.header != whose]
-        pages = (
-            [[owner, *(cells[place] for place in kept)] for cells in map(self._cells, jobs)]
-            for owner, jobs in lists.items()
-        )
-        sheets.add(f"by {whose}", [Column(whose), *(_JOB_COLUMNS[place] for place in kept)], pages)
+        pick = itemgetter(*kept)
+        pages = ([(owner, *pick(self._cells(job))) for job in lists[owner]] for owner in lists)
+        sheets.add(f"by {whose}", [Column(whose), *pick(_JOB_COLUMNS)], pages)
 
     def _cells(self, job: Job) -> list[Cell]:
         first = job.first
@@ -97,8 +99,8 @@ class _Lines:
         setup = job.seconds("setup")
         work = job.seconds("run", "maintenance", "service", "repair")
         return [
-            _local(self._plant, first.start),
-            _local(self._plant, job.end),
+            self._local(first.start),
+            self._local(job.end),
             first.machine,
             job.work,
             first.task or first.order,
