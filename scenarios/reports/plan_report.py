@@ -8,7 +8,8 @@ from scenarios.planning import Attempt, Planning
 from scenarios.reports import charts, sections
 from scenarios.reports.outlook import Outlook
 from scenarios.reports.page import Block, Chart, Note, Page, Section, Table
-from scenarios.reports.wording import count, hours, minutes, moment, money, percent, when
+from scenarios.reports.what_moved import Changes
+from scenarios.reports.wording import count, hours, minutes, moment, money, percent
 from twin.clock import HOUR
 from twin.plant import Plant
 from twin.schedule import Schedule
@@ -33,37 +34,13 @@ def plan_page(planning: Planning) -> Page:
 def moves_sentence(planning: Planning) -> str:
     """Blank unless the plan was made from an earlier one."""
     moves = planning.best.result.moves
-    if not moves:
-        return "" if moves is None else "Nothing has moved: the last plan still holds."
-    new = sum(move.old_start is None for move in moves)
-    elsewhere = sum(move.machine != move.old_machine for move in moves) - new
-    kinds = (
-        (new, "new"),
-        (elsewhere, "on another machine"),
-        (len(moves) - new - elsewhere, "at another time"),
-    )
-    parts = ", ".join(f"{number:,} {kind}" for number, kind in kinds if number)
-    return f"Changes to {count(len(moves), 'operation')}: {parts}."
+    return "" if moves is None else Changes.of(planning.schedule, moves).sentence
 
 
 def _moved(planning: Planning) -> Section:
-    clock, moves = planning.plant.clock, planning.best.result.moves
-    if moves is None:
-        return Section("", [])
-    rows = [
-        [
-            move.order,
-            move.lot,
-            move.step,
-            "new"
-            if move.old_start is None
-            else f"{move.old_machine}, {when(clock, move.old_start)}",
-            f"{move.machine}, {when(clock, move.start)}",
-        ]
-        for move in moves
-    ]
-    tables = [Table(["Order", "Lot", "Step", "Was to run", "Now runs"], rows)] if rows else []
-    return Section("What moved", [Note(moves_sentence(planning)), *tables])
+    moves = planning.best.result.moves
+    blocks = [] if moves is None else Changes.of(planning.schedule, moves).blocks(planning.plant)
+    return Section("What moved", blocks)
 
 
 def untried_sentence(planning: Planning) -> str:
