@@ -109,7 +109,7 @@ def stops_gantt(
     look = {"name": "Logged stop", "marker": {"color": theme.INK}}
     under = [trace | look for trace in stopped.outages((0, happened.makespan))]
     drawn = figure.to_dict()
-    return go.Figure([*under, *drawn["data"]], drawn["layout"], _validate=False)
+    return theme.figure([*under, *drawn["data"]], **drawn["layout"])
 
 
 def opening(schedule: Schedule, order: str = "") -> Span:
@@ -276,7 +276,7 @@ class _Drawing:
             "type": "scatter",
             "mode": "none",
             "x": self.axis.places(moments),
-            "y": heights,
+            "y": list(heights),
             "line": {"shape": "hv"},
             "fill": "toself",
             "fillcolor": colour,

@@ -60,7 +60,20 @@ def figure(traces: Iterable[Trace] = (), *, height: int = 360, **layout: Any) ->
     `{"title": {"text": ...}}`, and use no `marker_color` shorthand.
     """
     themed = {"template": {"layout": _LOOK}, "height": height, **layout}
-    return go.Figure(list(traces), themed, _validate=False)
+    return go.Figure(list(map(_uncopied, traces)), themed, _validate=False)
+
+
+class _Points(list[Any]):
+    """Numbers or texts that nothing changes. Plotly would copy them one by one, at every turn."""
+
+    def __deepcopy__(self, _memo: object) -> "_Points":
+        return self
+
+
+def _uncopied(part: Any) -> Any:
+    if isinstance(part, dict):
+        return {key: _uncopied(value) for key, value in part.items()}
+    return _Points(part) if isinstance(part, list) else part
 
 
 def plain(text: str) -> str:
@@ -81,6 +94,7 @@ def rows_axis(names: Iterable[str]) -> Mapping[str, Any]:
         "tickvals": list(range(len(labels))),
         "ticktext": labels,
         "ticklabelstandoff": 6,
+        "ticklabeloverflow": "allow",  # or the browser measures every name at every zoom
         "range": [len(labels) - 0.5, -0.5],
         "showgrid": False,
         "fixedrange": True,
