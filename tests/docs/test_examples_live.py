@@ -1,0 +1,8 @@
+import pytest
+
+from tests.docs.following import LIVE, follow
+
+
+@pytest.mark.parametrize("page", LIVE)
+def test_the_page_can_be_followed(page, tmp_path):
+    follow(page, tmp_path)
