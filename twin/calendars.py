@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from functools import cached_property
 
@@ -61,6 +62,12 @@ class Calendars:
         for outage in plant.outages:
             self._outages[outage.resource].append((outage.start, outage.end))
 
+    @classmethod
+    def ordinary(cls, plant: Plant, until: int) -> "Calendars":
+        """Weeks as they are for good: without holidays, outages, or shifts that come to an end."""
+        lasting = tuple(replace(row, first_day=None) for row in plant.shifts if not row.last_day)
+        return cls(replace(plant, shifts=lasting, holidays=frozenset(), outages=()), until)
+
     def producing(self, machine: str) -> list[Span]:
         """When the machine can be set up or run."""
         return without(self.rostered(self._plant.machines[machine].shifts), self._outages[machine])
@@ -107,7 +114,7 @@ class Calendars:
                 (self._on(midnight, pause) for pause in shift.breaks),
             )
             for midnight in self._midnights
-            if midnight.weekday() in shift.weekdays
+            if shift.begins_on(midnight.date())
         ]
 
     @cached_property

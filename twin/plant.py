@@ -29,6 +29,12 @@ class Shift:
     start: int
     end: int
     breaks: tuple[Span, ...] = ()
+    first_day: date | None = None  # on which it may begin; none: it always has
+    last_day: date | None = None  # none: it goes on
+
+    def begins_on(self, day: date) -> bool:
+        is_in_force = (self.first_day or day) <= day <= (self.last_day or day)
+        return is_in_force and day.weekday() in self.weekdays
 
 
 @dataclass(frozen=True)

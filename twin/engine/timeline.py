@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -64,7 +63,7 @@ class Shares:
 
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
-        self._calendars = Calendars(replace(plant, outages=(), holidays=frozenset()), _FORTNIGHT)
+        self._calendars = Calendars.ordinary(plant, _FORTNIGHT)
         self._known: dict[tuple[tuple[str, ...], str, int], float] = {}
 
     def of(self, machine: str, skill: str, crew: int) -> float:
@@ -91,6 +90,8 @@ def horizon(plant: Plant, operations: Sequence[Operation], shares: Shares) -> in
     dates = [operation.earliest for operation in operations]
     dates += [max(task.earliest, task.latest or 0) for task in plant.tasks.values()]
     dates += [outage.end for outage in plant.outages]
+    today = plant.clock.start.date()
+    dates += [(row.first_day - today).days * DAY for row in plant.shifts if row.first_day]
     one_at_a_time = sum(loads.values()) + sum(waits.values())
     side_by_side = max(loads.values(), default=0) + max(waits.values(), default=0)
     work = min(3 * one_at_a_time + _YEAR / 2, max(2 * _YEAR, 8 * side_by_side))
