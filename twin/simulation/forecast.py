@@ -26,6 +26,8 @@ class OrderForecast:
 
 @dataclass(frozen=True, repr=False)
 class Forecast:
+    """A schedule's figures over all the futures that it was followed in."""
+
     plant: Plant
     schedule: Schedule  # as it was followed: an outline is filled in
     runs: int

@@ -1,0 +1,13 @@
+from .backtesting import backtest as backtest
+from .clusters import cluster as cluster
+from .planning import plan as plan
+from .planning import plan_again as plan_again
+from .replays import Experiment as Experiment
+from .replays import replay as replay
+from .reports.outputs import write_plan as write_plan
+from .studies.promising import promise as promise
+from .studies.scenario import Scenario as Scenario
+from .studies.scenario import read_scenario as read_scenario
+from .studies.searching import Effort as Effort
+from .studies.staffing import staff as staff
+from .studies.study import whatif as whatif
