@@ -10,7 +10,7 @@ from typing import Any
 
 from optimizers.maintenance import Policy
 from scenarios.reports.wording import count as counted
-from scenarios.reports.wording import listing
+from scenarios.reports.wording import day, listing
 from scenarios.studies.scenario import Scenario
 from twin.plant import Plant
 from twin.problems import InputError, Problem, did_you_mean
@@ -62,16 +62,37 @@ def cross_training(plant: Plant, operators: Sequence[str], skill: str) -> Scenar
 
 
 def overtime(
-    days: str, start: Time, end: Time, operators: Sequence[str] = (), machines: Sequence[str] = ()
+    days: str,
+    start: Time,
+    end: Time,
+    operators: Sequence[str] = (),
+    machines: Sequence[str] = (),
+    *,
+    shifts: Sequence[str] = (),
+    first_day: date | None = None,
+    last_day: date | None = None,
 ) -> Scenario:
-    """Each week, on `days` such as Sat or Mon-Fri. With none named, it is for all."""
-    who = _entry(operators=list(operators), machines=list(machines))
-    hours = _entry(days=days, start=start, end=end)
-    return Scenario(f"Overtime on {days}", {"overtime": [hours | who]})
+    """On `days` such as Sat or Mon-Fri; given both dates, blank days are all between them.
+
+    It is for the `operators` and the people of the `shifts`, or for all if neither is named.
+    """
+    who = _entry(operators=list(operators), shifts=list(shifts), machines=list(machines))
+    hours = _entry(days=days or None, start=start, end=end, first_day=first_day, last_day=last_day)
+    is_once = first_day and first_day == last_day
+    weekly = f" on {days.replace('|', ', ')}" if days and not is_once else ""
+    return Scenario(f"Overtime{weekly}{_period(first_day, last_day)}", {"overtime": [hours | who]})
 
 
 def another_shift(
-    plant: Plant, shift: str, days: str, start: Time, end: Time, crew_like: str = ""
+    plant: Plant,
+    shift: str,
+    days: str,
+    start: Time,
+    end: Time,
+    crew_like: str = "",
+    *,
+    first_day: date | None = None,
+    last_day: date | None = None,
 ) -> Scenario:
     """A shift for every machine, with a new crew like that of the shift `crew_like`."""
     shifts = {row.name for row in plant.shifts}
@@ -81,8 +102,9 @@ def another_shift(
         advice = did_you_mean(crew_like, shifts, "name one of the plant's shifts")
         raise InputError(Problem(f"there is no shift {crew_like!r}", advice))
     crew = [person for person in plant.operators.values() if crew_like in person.shifts]
+    dates = _entry(first_day=first_day, last_day=last_day)
     changes = {
-        "shifts": [_entry(shift=shift, days=days, start=start, end=end)],
+        "shifts": [_entry(shift=shift, days=days or "Mon-Sun", start=start, end=end) | dates],
         "machines": [
             _entry(machine=machine.name, shifts=[*machine.shifts, shift])
             for machine in plant.machines.values()
@@ -95,7 +117,8 @@ def another_shift(
             for p, name in zip(crew, _new_names(plant, f"New {shift}"), strict=False)
         ],
     }
-    return Scenario(f"Another shift: {shift}", {k: rows for k, rows in changes.items() if rows})
+    name = f"Another shift: {shift}{_period(first_day, last_day)}"
+    return Scenario(name, {k: rows for k, rows in changes.items() if rows})
 
 
 def machine_down(machine: str, start: Moment, end: Moment) -> Scenario:
@@ -151,6 +174,12 @@ def maintenance_policy(timing: Policy = "free", *, services: bool = True) -> Sce
 
 def _entry(**cells: Any) -> dict[str, Any]:
     return {key: value for key, value in cells.items() if value is not None and value != []}
+
+
+def _period(first: date | None, last: date | None) -> str:
+    if first and first == last:
+        return f" on {day(first)}"
+    return (f" from {day(first)}" if first else "") + (f" until {day(last)}" if last else "")
 
 
 def _new_names(plant: Plant, stem: str) -> Iterator[str]:

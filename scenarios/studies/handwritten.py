@@ -64,6 +64,8 @@ def _decimal(text: str) -> float | str:
 
 def _mended(line: str) -> str:
     line = line.strip()
+    if line.startswith("```"):  # copied from a manual
+        return ""
     if header := _HEADER.fullmatch(line):
         return f"[[{_toml(_unquoted(header[1]))}]]"
     if _strictly(line) is not None:

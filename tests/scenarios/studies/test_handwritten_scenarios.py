@@ -111,6 +111,7 @@ def test_it_may_be_saved_in_any_of_notepads_ways(encoding, tmp_path):
         ('"007"', "007"),
         ('"1.10"', "1.10"),
         ("false", "FALSE"),
+        ("name =", "```toml\nname ="),
     ],
 )
 def test_it_may_be_typed_loosely(clean, typed):

@@ -84,6 +84,13 @@ def test_a_lost_machine_leaves_the_step_its_wait_and_gives_up_its_begun_work():
     assert not after.reliability
 
 
+def test_overtime_can_be_for_the_people_of_one_shift():
+    shop = builders.another_shift(SHOP, "late", "Mon-Fri", "14:00", "22:00", "day").apply(SHOP)
+    after = builders.overtime("Tue", "22:00", "24:00", ["bob"], shifts=["late"]).apply(shop)
+    asked = [name for name, person in after.operators.items() if "overtime 1" in person.shifts]
+    assert asked == ["bob", "New late 1", "New late 2"]
+
+
 def test_nothing_waits_for_a_cancelled_order():
     assert changed('orders = [{order = "A", remove = true}]').orders == {
         "B": Order("B", "shaft", 4)
