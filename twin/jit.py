@@ -1,19 +1,23 @@
-"""How every kernel is compiled and cached, and how long compiling has taken.
+"""How every kernel is compiled.
 
 A kernel cannot allocate, and an index that it computes must not be negative.
 """
 
+import hashlib
 import sys
-import time
 from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 from numba.core import event, types
-from numba.core.caching import FunctionCache
 from numba.core.registry import CPUDispatcher
 from numba.core.types.misc import unliteral
 
+from twin.compiling import on_first_compile as on_first_compile
+from twin.compiling import stopwatch
+from twin.compiling import working_time as working_time
+from twin.kernel_cache import cache_for
 from twin.lowering import Pipeline
 
 # Kernels index plain and record arrays freely, which numpy's own types cannot describe.
@@ -36,7 +40,7 @@ _OPTIONS = {
 
 def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a function that Python or other kernels call. It releases the GIL."""
-    compiled = _Compiled(function, targetoptions=_OPTIONS, pipeline_class=Pipeline)
+    compiled = _compiled(function, _OPTIONS)
     compiled.enable_caching()
     return cast("Callable[_P, _R]", compiled)
 
@@ -44,13 +48,17 @@ def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
 def inline(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a function into the kernels that call it. Python must not call it."""
     options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
-    compiled = _Compiled(function, targetoptions=options, pipeline_class=Pipeline)
-    return cast("Callable[_P, _R]", compiled)
+    return cast("Callable[_P, _R]", _compiled(function, options))
+
+
+def _compiled(function: Callable[..., object], options: dict[str, object]) -> "_Compiled":
+    _text_digest(function.__module__)  # read now, as the file may change while we run
+    return _Compiled(function, targetoptions=options, pipeline_class=Pipeline)
 
 
 class _Compiled(CPUDispatcher):  # type: ignore[misc]
     def enable_caching(self) -> None:
-        self._cache = _Cache(self.py_func)
+        self._cache = cache_for(self.py_func, partial(_sources, self.py_func.__module__))
 
     def get_call_template(self, args: tuple[object, ...], kws: dict[str, object]) -> object:
         # Else numba compiles the callee again for each constant and each width of integer.
@@ -59,60 +67,38 @@ class _Compiled(CPUDispatcher):  # type: ignore[misc]
         return super().get_call_template(tuple(widened), kws)
 
 
-class _Cache(FunctionCache):  # type: ignore[misc]
-    """Numba's cache watches a kernel's own file. This one also watches the files it calls into."""
+def _sources(module: str) -> bytes:
+    """A digest of all that is compiled into a module's kernels.
 
-    def _index_key(self, signature: object, codegen: object) -> tuple[object, ...]:
-        modules: set[str] = set()
-        _collect(self._py_func.__module__, modules)
-        files = (Path(str(sys.modules[name].__file__)).stat() for name in sorted(modules))
-        stamps = tuple((file.st_mtime, file.st_size) for file in files)
-        return (*super()._index_key(signature, codegen), stamps)
+    That is the files that they call into, the numbers that those import, and how we compile.
+    """
+    digest = hashlib.sha256(repr(_OPTIONS).encode() + _text_digest(Pipeline.__module__))
+    for name in sorted(_called_modules(module, set())):
+        names = list(vars(sys.modules[name]).items())
+        numbers = [(n, value) for n, value in names if n.isupper() and type(value) in (int, float)]
+        digest.update(_text_digest(name) + repr(numbers).encode())
+    return digest.digest()
 
 
-def _collect(module: str, found: set[str]) -> None:
+def _called_modules(module: str, found: set[str]) -> set[str]:
     found.add(module)
     for value in list(vars(sys.modules[module]).values()):
         if isinstance(value, _Compiled) and value.py_func.__module__ not in found:
-            _collect(value.py_func.__module__, found)
+            _called_modules(value.py_func.__module__, found)
+    return found
 
 
-class _Compiling(event.Listener):  # type: ignore[misc]
-    """Times the compiler, which holds one lock for all threads."""
+@cache
+def _text_digest(module: str) -> bytes:
+    return hashlib.sha256(Path(str(sys.modules[module].__file__)).read_bytes()).digest()
 
-    def __init__(self) -> None:
-        self.announce: Callable[[], None] | None = None
-        self._depth = 0
-        # The seconds spent so far, and since when more are being spent: one value for readers.
-        self._spent: tuple[float, float | None] = (0.0, None)
 
+class _Timing(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
-        self._depth += 1
-        if self._depth == 1:
-            self._spent = (self.seconds(), time.monotonic())
-            announce, self.announce = self.announce, None
-            if announce:
-                announce()
+        stopwatch.start()
 
     def on_end(self, _: object) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            self._spent = (self.seconds(), None)
-
-    def seconds(self) -> float:
-        before, since = self._spent
-        return before if since is None else before + time.monotonic() - since
+        stopwatch.stop()
 
 
-_compiling = _Compiling()
-event.register("numba:compile", _compiling)
-
-
-def working_time() -> float:
-    """A monotonic clock, in seconds, that stands still while anything is being compiled."""
-    return time.monotonic() - _compiling.seconds()
-
-
-def on_first_compile(announce: Callable[[], None]) -> None:
-    """Have `announce` called once, if a kernel turns out not to be in the cache."""
-    _compiling.announce = announce
+event.register("numba:compile", _Timing())
