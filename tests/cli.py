@@ -2,10 +2,14 @@
 
 import io
 import json
+import sys
 from contextlib import redirect_stderr, redirect_stdout
 from typing import NamedTuple
 
 from scenarios.cli.main import main
+
+# For a command line in another process.
+SHOPTWIN = (sys.executable, "-c", "from scenarios.cli.main import main; main()")
 
 
 class Outcome(NamedTuple):

@@ -18,24 +18,33 @@ from scenarios.reports.plan_report import (
 )
 
 
-def deliver(planning: Planning, out: Path, inputs: Sequence[Path], *, as_json: bool) -> None:
+def deliver(
+    planning: Planning,
+    out: Path,
+    inputs: Sequence[Path],
+    *,
+    unmet_pins: Sequence[str] | None = None,
+    as_json: bool,
+) -> None:
     with _deaf_to_ctrl_c():
         files = write_plan(planning, out, inputs)
     lines = ["Stopped early; this is the best plan so far."] if planning.interrupted else []
     if len(planning.attempts) > 1:
-        table = solver_table(planning)
-        lines += [output.table(table.headers, table.rows) + "\n"]
+        lines += [output.report_table(solver_table(planning)) + "\n"]
     lines += [
         Outlook.of_plan(planning.plant, planning.schedule, planning.forecast).verdict,
         moves_sentence(planning),
         untried_sentence(planning),
         bound_sentence(planning.plant, planning.best),
         *(f"Overdue: {task}" for task in planning.best.overdue),
+        *(f"Pin not met: {pin}" for pin in unmet_pins or ()),
         f"Schedule: {files.schedule}",
         f"Dispatch lists: {files.workbook}",
         f"Report: {files.report}",
     ]
     data = planning.to_json() | {"files": files._asdict()}
+    if unmet_pins is not None:
+        data["unmet_pins"] = unmet_pins
     output.result(data, "\n".join(filter(None, lines)), as_json=as_json)
 
 

@@ -2,8 +2,7 @@
 
 import atexit
 import gc
-import io
-import pkgutil
+import keyword
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -11,11 +10,21 @@ from typing import Annotated
 
 import typer
 
-from scenarios.cli import commands, output
-from scenarios.cli.compiling import announcing_compilation
+from scenarios.cli import helping, output
+from scenarios.cli.groups import spelled_out
+from twin.compiling import on_first_compile
 from twin.problems import InputError, Problem
 
+# Each is the `command` of its module in scenarios.cli.commands.
+_COMMANDS = {
+    "Begin": ["demo", "app", "init", "import", "check"],
+    "Plan": ["plan", "replan", "simulate", "whatif", "staff", "promise"],
+    "Learn from logs": ["fit", "replay", "backtest", "health"],
+    "Connect boards": ["install", "watch", "emulate"],
+    "Shadow the shop": ["rehearse", "shadow", "status", "book", "accept", "dismiss", "export"],
+}
 _UNUSABLE_INPUT = 2
+_COMPILING = "Compiling for this computer, which can take a minute. Later runs skip this."
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -24,22 +33,26 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # The collector would spend tenths of a second walking numba's many objects.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a console may lack the letters of a name
-            stream.reconfigure(errors="backslashreplace")
+    output.allow_any_letters()
+    on_first_compile(lambda: output.say(_COMPILING))
     try:
-        with announcing_compilation():
-            _application()(arguments, prog_name="shoptwin")
+        application()(arguments, prog_name="shoptwin")
     except InputError as error:
-        output.complain(error.problems)
-        sys.exit(_UNUSABLE_INPUT)
+        _refuse(*error.problems)
     except OSError as error:
-        output.complain([Problem(error.strerror or str(error), file=str(error.filename or ""))])
-        sys.exit(_UNUSABLE_INPUT)
+        _refuse(Problem(error.strerror or str(error), file=str(error.filename or "")))
+    except MemoryError:
+        _refuse(Problem("there is not enough memory for this input", "split it, or ask for less"))
 
 
-def _application() -> typer.Typer:
-    application = typer.Typer(
+def _refuse(*problems: Problem) -> None:
+    output.complain(problems)
+    sys.exit(_UNUSABLE_INPUT)
+
+
+def application() -> typer.Typer:
+    shoptwin = typer.Typer(
+        cls=helping.Topics,
         callback=_shoptwin,
         no_args_is_help=True,
         add_completion=False,
@@ -47,18 +60,22 @@ def _application() -> typer.Typer:
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-    for found in pkgutil.iter_modules(commands.__path__):
-        if not found.name.startswith("_"):
-            module = import_module(f"{commands.__name__}.{found.name}")
-            application.command(found.name.removesuffix("_"))(module.command)
-    return application
+    for topic, names in _COMMANDS.items():
+        for name in names:
+            module = import_module(f"scenarios.cli.commands.{name}{'_' * keyword.iskeyword(name)}")
+            register = shoptwin.command(name, cls=helping.Command, rich_help_panel=topic)
+            register(spelled_out(module.command))
+    return shoptwin
+
+
+_application = application
 
 
 def _show_version(asked: bool) -> None:
     if asked:
         from importlib.metadata import version
 
-        print(f"shoptwin {version('shoptwin')}")
+        output.show(f"shoptwin {version('shoptwin')}")
         raise typer.Exit
 
 

@@ -10,7 +10,7 @@ from scenarios.cli import output
 from scenarios.planning import Watcher
 from scenarios.reports import wording
 from twin.clock import MINUTE
-from twin.jit import working_time
+from twin.compiling import working_time
 from twin.plant import Plant
 
 _REDRAW_SECONDS = 0.1

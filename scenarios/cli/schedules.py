@@ -1,4 +1,4 @@
-"""Reading the files of a repeated `--schedule` option."""
+"""The schedules that a command is given, and those that it writes."""
 
 from pathlib import Path
 
@@ -6,17 +6,31 @@ from scenarios.cli import output
 from scenarios.reports.wording import count
 from twin.checks.rules import check_schedule
 from twin.files.reading import Reading
-from twin.files.schedules import read_schedule
+from twin.files.schedules import HEADERS, read_schedule, schedule_rows
+from twin.files.writing import csv_bytes
 from twin.plant import Plant
 from twin.schedule import Schedule
 
 
 def read_schedules(paths: list[Path], plant: Plant, reading: Reading) -> dict[str, Schedule]:
     """The schedules by name, with a warning of each that breaks a rule."""
-    schedules = {name: read_schedule(path, plant, reading) for name, path in _named(paths).items()}
-    for name, schedule in schedules.items():
-        _warn_of_faults(plant, schedule, name)
-    return schedules
+    named = _named(paths).items()
+    return {name: read_with_warning(path, plant, reading, name) for name, path in named}
+
+
+def read_with_warning(path: Path, plant: Plant, reading: Reading, name: str = "") -> Schedule:
+    schedule = read_schedule(path, plant, reading)
+    if faults := check_schedule(plant, schedule):
+        output.say(
+            f"{name or path.name} has {count(len(faults), 'fault')}, such as: {faults[0].cause}.\n"
+            "The twin keeps its order of work as far as the rules allow, and fits in what it "
+            "leaves out. `shoptwin check --schedule` lists the faults."
+        )
+    return schedule
+
+
+def as_csv(schedule: Schedule, plant: Plant) -> bytes:
+    return csv_bytes(HEADERS, schedule_rows(schedule, plant))
 
 
 def _named(paths: list[Path]) -> dict[str, Path]:
@@ -28,12 +42,3 @@ def _named(paths: list[Path]) -> dict[str, Path]:
         if len(set(names)) == len(paths):
             return dict(zip(names, paths, strict=True))
     return {f"{path} ({number})": path for number, path in enumerate(paths, start=1)}
-
-
-def _warn_of_faults(plant: Plant, schedule: Schedule, name: str) -> None:
-    if faults := check_schedule(plant, schedule):
-        output.say(
-            f"{name} has {count(len(faults), 'fault')}, such as: {faults[0].cause}.\n"
-            "The twin keeps its order of work as far as the rules allow, and fits in what it "
-            "leaves out. `shoptwin check --schedule` lists the faults."
-        )

@@ -8,9 +8,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from scenarios.cli import output
+from scenarios.cli.groups import Group
 from scenarios.reports import wording
 from twin.plant import Plant
 
@@ -22,11 +23,33 @@ if TYPE_CHECKING:
 
 StorePath = Annotated[Path, Option("--store", metavar="FILE", help="The shadow's database.")]
 SchedulePath = Annotated[Path, Option("--schedule", metavar="FILE", help="The plan to follow.")]
-For = Annotated[
-    float | None, Option("--for", min=0, metavar="SECONDS", help="Stop after so much wall time.")
+AdviceNumber = Annotated[
+    int, Argument(metavar="NUMBER", min=1, max=2**31, help="As shoptwin status shows it.")
 ]
 
 _REDRAW_SECONDS = 1.0
+
+
+def _duration(
+    seconds: Annotated[
+        float | None,
+        Option("--for", min=0, metavar="SECONDS", help="Stop after so much wall time."),
+    ] = None,
+) -> float:
+    return math.inf if seconds is None else seconds
+
+
+def _playing_speed(
+    speed: Annotated[
+        float | None,
+        Option(metavar="X", help="Play recordings at X times their own speed. Default: at once."),
+    ] = None,
+) -> float:
+    return math.inf if speed is None else speed
+
+
+For = Annotated[float, Group(_duration)]
+PlayingSpeed = Annotated[float, Group(_playing_speed)]
 
 
 class Display:

@@ -1,4 +1,4 @@
-"""The options of every command that reads a stop log."""
+"""What the commands that read a stop log share: its options, and the fate of its rows."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,65 +7,54 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from scenarios.cli import output
+from scenarios.cli.groups import Group
+from twin.files.writing import csv_bytes
 from twin.problems import InputError, Problem
 
 if TYPE_CHECKING:
     from twin.logs.stops import StopLog, StopRules
 
 _FILTER = "HEADER=VALUE"
-Only = Annotated[
-    list[str] | None,
-    Option("--only", metavar=_FILTER, help='Keep only such rows, as "Type=fault*|jam".'),
-]
-Skip = Annotated[list[str] | None, Option("--skip", metavar=_FILTER, help="Leave out such rows.")]
-Rename = Annotated[
-    list[str] | None,
-    Option(
-        "--rename",
-        metavar="LOGGED=MACHINE|FILE",
-        help="What a machine of the log is really called, or a table of two columns that says so.",
-    ),
-]
-DefaultMinutes = Annotated[
-    float,
-    Option("--default-minutes", min=1, max=1e6, help="A stop's length, if the log gives none."),
-]
-ShortestMinutes = Annotated[
-    float, Option("--shortest-minutes", min=0, help="Leave out stops shorter than this.")
-]
-LongestDays = Annotated[
-    float | None,
-    Option(
-        "--longest-days",
-        min=0,
-        help="Believe every stop up to this long. Default: refuse those that look left open.",
-    ),
-]
-MergeMinutes = Annotated[
-    float, Option("--merge-minutes", min=0, help="Count stops this close together as one.")
-]
-Since = Annotated[
-    str | None,
-    Option("--since", metavar="TIME", help="When the log begins. Default: with its first row."),
-]
-Until = Annotated[
-    str | None,
-    Option("--until", metavar="TIME", help="When the log ends. Default: with its last row."),
-]
+_MOST_MINUTES = 1_000_000
 
 
-def stop_rules(
-    only: list[str] | None,
-    skip: list[str] | None,
-    rename: list[str] | None,
-    default_minutes: float,
-    shortest_minutes: float,
-    longest_days: float | None,
-    merge_minutes: float,
-    since: str | None,
-    until: str | None,
+def _rules(
+    only: Annotated[
+        list[str] | None, Option(metavar=_FILTER, help='Keep only such rows, as "Type=fault*|jam".')
+    ] = None,
+    skip: Annotated[list[str] | None, Option(metavar=_FILTER, help="Leave out such rows.")] = None,
+    rename: Annotated[
+        list[str] | None,
+        Option(
+            metavar="LOGGED=MACHINE|FILE",
+            help="What a machine of the log is really called, or a table of two such columns.",
+        ),
+    ] = None,
+    default_minutes: Annotated[
+        float,
+        Option(metavar="N", min=1, max=_MOST_MINUTES, help="A stop's length, if the log has none."),
+    ] = 60,
+    shortest_minutes: Annotated[
+        float, Option(metavar="N", min=0, max=_MOST_MINUTES, help="Leave out shorter stops.")
+    ] = 0,
+    longest_days: Annotated[
+        float | None,
+        Option(
+            metavar="N",
+            min=0,
+            help="Believe every stop up to this long. Default: refuse those that look left open.",
+        ),
+    ] = None,
+    merge_minutes: Annotated[
+        float, Option(metavar="N", min=0, max=_MOST_MINUTES, help="Count stops this close as one.")
+    ] = 0,
+    since: Annotated[
+        str | None, Option(metavar="TIME", help="When the log begins. Default: with its first row.")
+    ] = None,
+    until: Annotated[
+        str | None, Option(metavar="TIME", help="When the log ends. Default: with its last row.")
+    ] = None,
 ) -> "StopRules":
-    """The options above, gathered for `twin.logs.stops`."""
     from twin.logs.stops import StopRules
 
     return StopRules(
@@ -79,6 +68,13 @@ def stop_rules(
         since=since or "",
         until=until or "",
     )
+
+
+Rules = Annotated["StopRules", Group(_rules)]
+
+
+def account_csv(log: "StopLog") -> bytes:
+    return csv_bytes(["row", "fate", "reason"], log.account)
 
 
 def account_text(log: "StopLog") -> str:

@@ -1,14 +1,10 @@
-"""`shoptwin accept`."""
-
-from typing import Annotated
-
-from typer import Argument
+"""`shoptwin accept`: take a shadow's advice."""
 
 from scenarios.cli import options, shadowing
 
 
 def command(
-    number: Annotated[int, Argument(min=1, max=2**31, help="As shoptwin status shows it.")],
+    number: shadowing.AdviceNumber,
     store: shadowing.StorePath,
     as_json: options.Json = False,
 ) -> None:

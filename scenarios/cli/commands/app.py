@@ -1,15 +1,15 @@
-"""`shoptwin app`."""
+"""`shoptwin app`: the planner's pages, in a browser."""
 
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
+
+from scenarios.cli import options
 
 
 def command(
-    plant: Annotated[
-        Path | None, Argument(metavar="[PLANT]", help="Default: an invented tool works.")
-    ] = None,
+    plant: options.PlantOrExample = None,
     port: Annotated[
         int | None,
         Option(metavar="N", min=1, max=65535, help="Default: the first free one from 8501."),
@@ -18,7 +18,10 @@ def command(
         Path | None, Option(metavar="FILE", help="The store of a shadow, for the Shadow page.")
     ] = None,
 ) -> None:
-    """Plan, ask what if, replay and shadow in a browser, on this computer only."""
+    """Plan, ask what if, replay and shadow in a browser.
+
+    The app is served to this computer only, until Ctrl-C.
+    """
     from scenarios.app.serving import serve
 
     serve(plant, port, store)

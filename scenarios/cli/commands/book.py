@@ -1,4 +1,4 @@
-"""`shoptwin book`."""
+"""`shoptwin book`: tell a shadow what its sensors cannot."""
 
 from typing import Annotated
 
@@ -9,11 +9,14 @@ from scenarios.cli import options, shadowing
 
 def command(
     kind: Annotated[
-        str, Argument(help="start, finish, quantity, absence, breakdown, stop or cancel.")
+        str,
+        Argument(
+            metavar="KIND", help="start, finish, quantity, absence, breakdown, stop or cancel."
+        ),
     ],
     store: shadowing.StorePath,
-    order: Annotated[str, Option(metavar="NAME")] = "",
-    step: Annotated[str, Option(metavar="NAME")] = "",
+    order: Annotated[str, Option(metavar="NAME", help="Whose work it is.")] = "",
+    step: Annotated[str, Option(metavar="NAME", help="Which step of that order.")] = "",
     lot: Annotated[
         int, Option(metavar="N", help="Where the order has several.", show_default=False)
     ] = 0,
@@ -27,13 +30,15 @@ def command(
     until: Annotated[
         str | None, Option(metavar="TIME", help="The end of an absence or a stop.")
     ] = None,
-    reason: Annotated[str, Option(metavar="TEXT")] = "",
+    reason: Annotated[str, Option(metavar="TEXT", help="For an absence or a stop.")] = "",
     number: Annotated[
         int, Option(metavar="N", help="The booking to cancel.", show_default=False)
     ] = 0,
     as_json: options.Json = False,
 ) -> None:
-    """Tell a shadow what happened. A booking outranks its guess, and a later one corrects it.
+    """Tell a shadow what happened.
+
+    A booking outranks the shadow's guess, and a later one corrects it.
 
     For example: shoptwin book finish --order WO-1005 --step 20 --store shop.db
     """

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from scenarios.cli import options, output
+from scenarios.reports.wording import count
 from twin.clock import MINUTE
 
 if TYPE_CHECKING:
@@ -14,12 +15,13 @@ if TYPE_CHECKING:
 
 
 def command(
+    *,
     plant: options.PlantPath,
     schedule: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Also check this schedule against the shop's rules."),
     ] = None,
-    date_order: options.DateOrder = None,
+    reading: options.ScheduleReading,
     as_json: options.Json = False,
 ) -> None:
     """List every problem in a plant, and in a schedule.
@@ -28,8 +30,8 @@ def command(
     """
     from twin.checks.review import review
 
-    found = review(plant, schedule, options.reading(date_order=date_order))
-    output.result(_data(found), _text(found, schedule), as_json=as_json)
+    found = review(plant, schedule, reading)
+    output.result(_data(found), *_paragraphs(found, schedule), as_json=as_json)
     raise typer.Exit(1 if found.faults else 0)
 
 
@@ -50,28 +52,24 @@ def _data(found: "Review") -> dict[str, object]:
     return data
 
 
-def _text(found: "Review", schedule: Path | None) -> str:
+def _paragraphs(found: "Review", schedule: Path | None) -> list[str]:
     parts = []
     if found.faults:
-        parts.append(f"{_count(len(found.faults), 'fault')}:\n{output.listed(found.faults)}")
+        parts.append(f"{count(len(found.faults), 'fault')}:\n{output.listed(found.faults)}")
         if schedule and not found.plant:
             parts.append("The schedule can be checked once the plant is mended.")
     elif plant := found.plant:
         sizes = {"machine": plant.machines, "operator": plant.operators, "order": plant.orders}
-        counts = ", ".join(_count(len(rows), noun) for noun, rows in sizes.items())
+        counts = ", ".join(count(len(rows), noun) for noun, rows in sizes.items())
         parts.append(f"No faults in {plant.name}: {counts}.")
         if found.price:
             cost = f"{found.price.total:,.2f} {plant.currency}".strip()
-            late = _count(len(found.price.late_orders), "late order")
+            late = count(len(found.price.late_orders), "late order")
             parts.append(f"The schedule keeps the rules. It costs {cost}, with {late}.")
         elif schedule:
             parts.append("The schedule can be followed; `shoptwin simulate` works out its times.")
     if found.overdue:
         parts.append("Overdue:\n" + "\n".join(map(str, found.overdue)))
     if found.notes:
-        parts.append(f"{_count(len(found.notes), 'note')}:\n{output.listed(found.notes)}")
-    return "\n\n".join(parts)
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+        parts.append(f"{count(len(found.notes), 'note')}:\n{output.listed(found.notes)}")
+    return parts

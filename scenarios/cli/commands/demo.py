@@ -1,13 +1,13 @@
 """`shoptwin demo`: the whole product on an example, with nothing to prepare."""
 
 from dataclasses import replace
-from importlib.resources import as_file, files
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from scenarios.cli import options, output
+from scenarios.examples import TOOLWORKS
 
 
 def command(
@@ -17,7 +17,7 @@ def command(
     workers: options.Workers = None,
     as_json: options.Json = False,
 ) -> None:
-    """Plan an invented tool works, try the plan in the twin, and write its report."""
+    """Plan an invented tool works, and write the plan's report."""
     from optimizers import Stop
     from scenarios.cli.delivery import deliver
     from scenarios.cli.progress import Progress
@@ -28,11 +28,10 @@ def command(
 
     stop = Stop(seconds)
     require_writable(PlanFiles.within(out))
-    with as_file(files("scenarios") / "examples" / "plants" / "toolworks") as folder:
-        plant = read_plant(folder)
+    plant = read_plant(TOOLWORKS)
     output.say(
         f"{plant.name} is an invented shop with {len(plant.machines)} machines, "
-        f"{len(plant.operators)} people and {len(plant.orders)} orders. Its tables: {folder}"
+        f"{len(plant.operators)} people and {len(plant.orders)} orders. Its tables: {TOOLWORKS}"
     )
     plant = replace(plant, name=f"{plant.name} (an invented example)")
     planning = plan(plant, stop=stop, seed=seed, workers=workers, watcher=Progress(plant, seconds))

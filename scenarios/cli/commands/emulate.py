@@ -1,6 +1,5 @@
-"""`shoptwin emulate`."""
+"""`shoptwin emulate`: frames from a plant that is not there."""
 
-import math
 from typing import Annotated
 
 from typer import Option
@@ -10,6 +9,7 @@ from scenarios.reports import wording
 
 
 def command(
+    *,
     plant_path: options.PlantPath,
     schedule: shadowing.SchedulePath,
     to: Annotated[str, Option(metavar="URL", help="mqtt://HOST:PORT, a serial port or a file.")],
@@ -17,14 +17,18 @@ def command(
         float | None,
         Option(metavar="X", help="Times real time, or inf. Default: 1, and to a file inf."),
     ] = None,
-    seconds: shadowing.For = None,
+    seconds: shadowing.For,
     interval: Annotated[
         int, Option(min=1, max=60, metavar="SECONDS", help="Between a board's frames, plant time.")
     ] = 60,
     seed: options.Seed = 0,
+    reading: options.ScheduleReading,
     as_json: options.Json = False,
 ) -> None:
-    """Stand in for the plant: play one future in the twin, with a board on each machine."""
+    """Stand in for the plant, with a board on each machine.
+
+    The boards report one future of the schedule, as the twin plays it.
+    """
     from scenarios.shadow.emulator.emulating import emulate
     from twin.files.plants import read_plant
     from twin.files.schedules import read_schedule
@@ -32,10 +36,10 @@ def command(
     plant = read_plant(plant_path)
     played = emulate(
         plant,
-        read_schedule(schedule, plant),
+        read_schedule(schedule, plant, reading),
         to,
         speed=speed,
-        seconds=math.inf if seconds is None else seconds,
+        seconds=seconds,
         seed=seed,
         interval=interval,
     )

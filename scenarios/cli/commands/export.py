@@ -1,4 +1,4 @@
-"""`shoptwin export`."""
+"""`shoptwin export`: what a shadow has seen, as files."""
 
 from typing import Annotated
 
@@ -10,10 +10,15 @@ from scenarios.cli import options, output, shadowing
 def command(
     store: shadowing.StorePath,
     out: options.Out,
-    frames: Annotated[bool, Option("--frames", help="Also write them, as a recording.")] = False,
+    frames: Annotated[
+        bool, Option("--frames", help="Also write the frames, as a recording.")
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
-    """Write a shadow's stop log and event log, for fit, replay and import, and its active plan."""
+    """Write a shadow's logs and its active plan.
+
+    The stop log is for fit and replay, and the event log for import and backtest.
+    """
     from scenarios.shadow.export import export
 
     written = export(store, out, frames=frames)

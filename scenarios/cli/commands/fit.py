@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from scenarios.cli import options, output, stop_options
+from scenarios.cli.folders import ReportFolder
 from twin.problems import InputError, Problem
 
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 
 def command(
+    *,
     log: Annotated[Path, Argument(metavar="LOG", help="A stop log or a table of lifetimes.")],
     plant: Annotated[
         Path | None,
@@ -25,66 +27,43 @@ def command(
     write: Annotated[
         bool, Option("--write", help="Put the results in the plant's reliability table.")
     ] = False,
-    out: Annotated[
-        Path | None,
-        Option("--out", metavar="DIR", help="Write a report, and each row's fate, to this folder."),
-    ] = None,
+    out: options.OutIfAny = None,
     busy: Annotated[
-        float, Option("--busy", help="The share of that time in which the machines really run.")
+        float,
+        Option(metavar="SHARE", help="The share of that time in which the machines really run."),
     ] = 1.0,
     period_hours: Annotated[
-        float | None, Option("--period-hours", help="The length of a period in the trend.")
+        float | None, Option(metavar="N", help="The length of a period in the trend.")
     ] = None,
-    only: stop_options.Only = None,
-    skip: stop_options.Skip = None,
-    rename: stop_options.Rename = None,
-    default_minutes: stop_options.DefaultMinutes = 60,
-    shortest_minutes: stop_options.ShortestMinutes = 0,
-    longest_days: stop_options.LongestDays = None,
-    merge_minutes: stop_options.MergeMinutes = 0,
-    since: stop_options.Since = None,
-    until: stop_options.Until = None,
-    timezone: options.Timezone = None,
-    column: options.Columns = None,
-    date_order: options.DateOrder = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
-    sheet: options.Sheet = None,
+    rules: stop_options.Rules,
+    reading: options.TableReading,
     as_json: options.Json = False,
 ) -> None:
-    """Learn how machines fail and how long repairs take, from a stop log or lifetimes."""
+    """Learn how machines fail, and how long repairs take.
+
+    With --out, writes report.html, summary.json and each log row's fate as rows.csv.
+    """
+    from scenarios.reports.reliability import reliability_page
     from twin.files.plants import read_plant
     from twin.reliability.study import fit
 
     if write and plant is None:
         raise InputError(Problem("--write needs a plant to write to", "give --plant PLANT"))
     shop = read_plant(plant) if plant else None
-    reading = options.reading(timezone, column, date_order, decimal, encoding, sheet)
-    rules = stop_options.stop_rules(
-        only,
-        skip,
-        rename,
-        default_minutes,
-        shortest_minutes,
-        longest_days,
-        merge_minutes,
-        since,
-        until,
-    )
+    folder = out and ReportFolder(out, [log], ["rows.csv"])
     study = fit(log, shop, reading, rules, busy=busy, period_hours=period_hours)
     data, paragraphs = _data(study), _paragraphs(study)
-    if out:
-        _write_report(study, data, out, log)
-        paragraphs.append(f"Report: {out / 'report.html'}")
+    if folder:
+        rows = {"rows.csv": stop_options.account_csv(study.log)} if study.log else {}
+        paragraphs.append(folder.write(reliability_page(study), data, rows))
     if write and plant and shop:
         paragraphs.append(_write_rows(study, shop, plant))
-    output.result(data, "\n\n".join(filter(None, paragraphs)), as_json=as_json)
+    output.result(data, *paragraphs, as_json=as_json)
 
 
 def _paragraphs(study: "Study") -> list[str]:
     from scenarios.reports.reliability import summary, verdict
 
-    table = summary(study)
     remarked: dict[str, list[str]] = {}
     for fit in study.machines:
         for note in filter(None, (fit.fallback, *fit.notes)):
@@ -92,7 +71,7 @@ def _paragraphs(study: "Study") -> list[str]:
     advice = " With --plant, only shifts count." if study.basis == "wall time" else ""
     return [
         f"{verdict(study)} Lives are counted in {study.basis}.{advice}",
-        output.table(table.headers, table.rows) if table.rows else "",
+        output.report_table(summary(study)),
         "\n".join(f"{', '.join(machines)}: {note}." for note, machines in remarked.items()),
         stop_options.account_text(study.log) if study.log else "",
         "\n".join(study.notes),
@@ -144,19 +123,6 @@ def _machine(fit: "MachineFit") -> dict[str, object]:
 def _law(law: "Law") -> dict[str, object]:
     estimates = {"shape": law.shape, "scale_hours": law.scale, "mean_hours": law.mean}
     return {"law": law.name, "aic": law.aic} | {k: v._asdict() for k, v in estimates.items()}
-
-
-def _write_report(study: "Study", data: dict[str, object], out: Path, log: Path) -> None:
-    from scenarios.reports.reliability import reliability_page
-    from twin.files.writing import csv_bytes, write_files
-
-    contents = {
-        out / "report.html": reliability_page(study).html().encode("utf-8"),
-        out / "summary.json": output.to_json(data).encode("utf-8"),
-    }
-    if study.log:
-        contents[out / "rows.csv"] = csv_bytes(["row", "fate", "reason"], study.log.account)
-    write_files(contents, [log])
 
 
 def _write_rows(study: "Study", plant: "Plant", path: Path) -> str:

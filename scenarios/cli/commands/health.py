@@ -1,12 +1,14 @@
 """`shoptwin health`: wear, rejects and bad air in a recording of sensors."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from scenarios.cli import options, output
+from scenarios.cli.folders import ReportFolder
 
 if TYPE_CHECKING:
     from twin.plant import Plant
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
 
 
 def command(
+    *,
     recording: Annotated[
         Path,
         Argument(metavar="RECORDING", help="A time column and a column for each channel."),
@@ -30,43 +33,38 @@ def command(
     write: Annotated[
         bool, Option("--write/--no-write", help="Whether to change the plant's tables.")
     ] = True,
-    out: Annotated[
-        Path | None,
-        Option("--out", metavar="DIR", help="Write a report with charts to this folder."),
-    ] = None,
+    out: options.OutIfAny = None,
     since: Annotated[
         str | None, Option("--since", metavar="TIME", help="Leave out earlier readings.")
     ] = None,
     until: Annotated[
         str | None, Option("--until", metavar="TIME", help="Leave out later readings.")
     ] = None,
-    timezone: options.Timezone = None,
-    column: options.Columns = None,
-    date_order: options.DateOrder = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
-    sheet: options.Sheet = None,
+    reading: options.TableReading,
     as_json: options.Json = False,
 ) -> None:
-    """Find wear in recorded sensor data, and turn it into maintenance for the plan."""
+    """Find wear in recorded sensor data.
+
+    With --plant, what is found becomes maintenance tasks in the plant's tables.
+    """
     from scenarios.reports.health import alert_table, health_page, verdict
     from twin.files.given import option_moment
     from twin.files.plants import read_plant
-    from twin.files.writing import write_files
     from twin.sensors.review import health
 
     shop = read_plant(plant) if plant else None
-    timezone = timezone or (shop.clock.zone.key if shop else None)
-    reading = options.reading(timezone, column, date_order, decimal, encoding, sheet)
+    if shop and not reading.timezone:
+        reading = replace(reading, timezone=shop.clock.zone.key)
+    folder = out and ReportFolder(out, [recording])
+    zone, date_order = reading.zone, reading.date_order
     review = health(
         recording,
         shop,
         reading,
         machine=machine or "",
-        since=option_moment(since, "--since", reading.zone, date_order) if since else -math.inf,
-        until=option_moment(until, "--until", reading.zone, date_order) if until else math.inf,
+        since=option_moment(since, "--since", zone, date_order) if since else -math.inf,
+        until=option_moment(until, "--until", zone, date_order) if until else math.inf,
     )
-    table = alert_table(review)
     data = {
         "alerts": [_alert(review, history) for history in review.histories],
         "channels": [_channel(review, index) for index in range(len(review.traces))],
@@ -74,17 +72,13 @@ def command(
     }
     paragraphs = [
         verdict(review),
-        output.table(table.headers, table.rows) if table.rows else "",
+        output.report_table(alert_table(review)),
         "\n".join(review.notes),
-        f"Report: {out / 'report.html'}" if out else "For charts, give --out DIR.",
+        folder.write(health_page(review), data) if folder else "For charts, give --out DIR.",
     ]
-    if out:
-        page, summary = health_page(review).html(), output.to_json(data)
-        contents = {out / "report.html": page.encode(), out / "summary.json": summary.encode()}
-        write_files(contents, [recording])
     if plant and shop:
         paragraphs.append(_tasks(review, shop, plant if write else None))
-    output.result(data, "\n\n".join(filter(None, paragraphs)), as_json=as_json)
+    output.result(data, *paragraphs, as_json=as_json)
 
 
 def _alert(review: "Review", history: list["Alert"]) -> dict[str, object]:

@@ -1,4 +1,4 @@
-"""`shoptwin import`"""
+"""`shoptwin import`: a plant from a log of work reports."""
 
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +9,7 @@ from scenarios.cli import options, output
 
 
 def command(
+    *,
     log: Annotated[Path, Argument(metavar="LOG", help="Work reports, as CSV or a workbook.")],
     out: Annotated[
         Path, Option("--out", metavar="PLANT", help="The folder or .xlsx file to write.")
@@ -17,12 +18,7 @@ def command(
         str | None,
         Option("--at", metavar="TIME", help="Use nothing later. Default: the log's end."),
     ] = None,
-    timezone: options.Timezone = None,
-    column: options.Columns = None,
-    date_order: options.DateOrder = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
-    sheet: options.Sheet = None,
+    reading: options.TableReading,
     as_json: options.Json = False,
 ) -> None:
     """Build a plant from a log of work reports.
@@ -31,14 +27,11 @@ def command(
     product, quantity, done, rejected, worker, kind and due.
     """
     from twin.logs.importing import import_log
-    from twin.logs.shifts import week_in_words
     from twin.logs.writing import write_import
 
-    reading = options.reading(timezone, column, date_order, decimal, encoding, sheet)
     imported = import_log(log, at, reading)
     assumptions, set_aside, _ = write_import(imported, out, [log])
-    plant = imported.plant
-    week = week_in_words(plant.shifts[0].weekdays)
+    plant, week = imported.plant, imported.week
     data = {
         "plant": out,
         "at": plant.clock.start,

@@ -1,4 +1,4 @@
-"""`shoptwin install`."""
+"""`shoptwin install`: put the firmware on a board."""
 
 from pathlib import Path
 from typing import Annotated
@@ -14,9 +14,10 @@ def command(
         str, Option("--port", metavar="PORT", help="Its serial port, as COM3 or /dev/ttyUSB0.")
     ],
 ) -> None:
-    """Copy the firmware and its settings to an ESP32 that runs MicroPython.
+    """Copy the firmware and its settings to an ESP32.
 
-    Passwords come from SHOPTWIN_WIFI_PASSWORD and SHOPTWIN_MQTT_PASSWORD.
+    It must run MicroPython. Passwords come from SHOPTWIN_WIFI_PASSWORD and
+    SHOPTWIN_MQTT_PASSWORD.
     """
     from twin.sources.install import install
 

@@ -11,21 +11,24 @@ from twin.problems import InputError, Problem
 
 
 def command(
+    *,
     plant_path: options.PlantPath,
     out: options.Out,
     solvers: Annotated[
         list[str] | None,
-        Option("--solver", metavar="NAME", help="Default: auto. Repeat it to compare several."),
+        Option(
+            "--solver",
+            metavar="NAME",
+            help="auto (the default), edd, tabu, genetic and others. Repeat it to compare several.",
+        ),
     ] = None,
-    seconds: searching.Seconds = None,
-    iterations: searching.Iterations = None,
-    futures: searching.Futures = None,
-    aim: searching.Aim = "mean",
+    search: searching.Search,
     midos: Annotated[
         int | None,
-        Option(min=1, max=2, help="Plan on paper, then guard the plan by MIDOS I or II."),
+        Option(
+            metavar="1|2", min=1, max=2, help="Plan on paper, then guard the plan by MIDOS I or II."
+        ),
     ] = None,
-    maintenance: searching.Maintenance = "free",
     settings: Annotated[
         list[str] | None,
         Option(
@@ -37,8 +40,7 @@ def command(
     start: Annotated[
         Path | None, Option(metavar="SCHEDULE", help="Begin the search from this schedule.")
     ] = None,
-    seed: options.Seed = 0,
-    workers: options.Workers = None,
+    reading: options.ScheduleReading,
     address: options.Cluster = None,
     as_json: options.Json = False,
 ) -> None:
@@ -57,27 +59,22 @@ def command(
     from twin.files.schedules import read_schedule
     from twin.files.writing import require_writable
 
-    stop = searching.stop(seconds, iterations)
     parameters = dict(map(_setting, settings or ()))
     plant = read_plant(plant_path)
     inputs = [*plant_files(plant_path), *filter(None, [start])]
     require_writable(PlanFiles.within(out), inputs)
+    first = read_schedule(start, plant, reading) if start else None
     with cluster(address) as executor:
         try:
             planning = plan(
                 plant,
                 solvers or "auto",
-                stop=stop,
-                futures=futures,
-                aim=aim,
+                **search,
                 midos=cast("Literal[1, 2] | None", midos),
-                seed=seed,
-                workers=workers,
                 executor=executor,
-                maintenance=maintenance,
                 parameters=parameters,
-                start=read_schedule(start, plant) if start else None,
-                watcher=Progress(plant, stop.seconds),
+                start=first,
+                watcher=Progress(plant, search["stop"].seconds),
             )
         except InputError as error:
             # A plant knows no files, so only a review can name the rows of impossible work.

@@ -1,14 +1,15 @@
 """`shoptwin promise`: a date for a new order, and whom it would hurt."""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from scenarios.cli import options, output, studies
+from scenarios.cli.folders import ReportFolder
 
 
 def command(
+    *,
     plant_path: options.PlantPath,
     product: Annotated[str, Option(metavar="NAME", help="What the new order is for.")],
     quantity: Annotated[int, Option(metavar="N", min=1, help="How many pieces.")],
@@ -22,34 +23,23 @@ def command(
     batch: Annotated[
         int | None, Option(metavar="N", min=1, help="The pieces in a lot. Default: one lot.")
     ] = None,
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="A folder for the report and the plans.")
-    ] = None,
-    today: studies.Today = None,
-    runs: studies.Runs = 1000,
-    searches: studies.Searches = 3,
-    iterations: studies.Iterations = None,
-    seconds: studies.Seconds = None,
-    seed: options.Seed = 0,
-    workers: options.Workers = None,
-    address: options.Cluster = None,
+    out: options.OutIfAny = None,
+    study: studies.Study,
     as_json: options.Json = False,
 ) -> None:
-    """Find a date to promise for a new order, and which orders it would hurt.
+    """Find a date to promise for a new order, and whom it would hurt.
 
     With --out, writes summary.json, report.html and the plan that keeps each date on offer:
     schedule-1.csv for the soonest.
     """
-    from scenarios.clusters import cluster
+    from scenarios.cli.schedules import as_csv
     from scenarios.reports.promise import answer, offers_table, promise_page
     from scenarios.studies.promising import promise
-    from twin.files.schedules import write_schedule
-    from twin.files.writing import require_writable
+    from twin.files.plants import read_plant
 
-    effort = studies.effort(runs, searches, iterations, seconds, seed)
-    plant, schedule, inputs = studies.opened(plant_path, today)
-    require_writable(studies.files_in(out) if out else (), inputs)
-    with cluster(address) as executor, studies.progress() as on_progress:
+    plant = read_plant(plant_path)
+    folder = out and ReportFolder(out, study.inputs(plant_path), ["schedule-1.csv"])
+    with study.running(plant) as arguments:
         found = promise(
             plant,
             product,
@@ -58,16 +48,14 @@ def command(
             order=order,
             release=release,
             batch=batch,
-            schedule=schedule,
-            effort=effort,
-            workers=workers,
-            executor=executor,
-            on_progress=on_progress,
+            **arguments,
         )
-    data, parts = found.to_json(), [answer(found), studies.text_of(offers_table(found))]
-    if out:
-        for number, offer in enumerate(found.offers, start=1):
-            path = out / f"schedule-{number}.csv"
-            write_schedule(offer.best.forecast.schedule, found.plant, path, inputs)
-        parts.append(studies.write(out, data, promise_page(found), inputs))
-    output.result(data, "\n\n".join(parts), as_json=as_json)
+    data = found.to_json()
+    paragraphs = [answer(found), output.report_table(offers_table(found), captioned=True)]
+    if folder:
+        plans = {
+            f"schedule-{number}.csv": as_csv(offer.best.forecast.schedule, found.plant)
+            for number, offer in enumerate(found.offers, start=1)
+        }
+        paragraphs.append(folder.write(promise_page(found), data, plans))
+    output.result(data, *paragraphs, as_json=as_json)

@@ -1,22 +1,20 @@
-"""`shoptwin rehearse`."""
+"""`shoptwin rehearse`: shadow mode on an emulated plant."""
 
-import math
-from importlib.resources import as_file, files
 from itertools import count
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from scenarios.cli import options, output, shadowing
+from scenarios.examples import TOOLWORKS
 
 _PLANNING_SECONDS = 5
 
 
 def command(
-    plant_path: Annotated[
-        Path | None, Argument(metavar="[PLANT]", help="Default: an invented tool works.")
-    ] = None,
+    *,
+    plant_path: options.PlantOrExample = None,
     schedule: Annotated[
         Path | None, Option(metavar="FILE", help="The plan to follow. Default: one is made.")
     ] = None,
@@ -25,11 +23,12 @@ def command(
     ] = None,
     speed: Annotated[float, Option(metavar="X", help="Times real time.")] = 600,
     accept: Annotated[bool, Option("--accept", help="Accept all advice as it comes.")] = False,
-    seconds: shadowing.For = None,
+    seconds: shadowing.For,
     seed: options.Seed = 0,
+    reading: options.ScheduleReading,
     as_json: options.Json = False,
 ) -> None:
-    """See shadow mode at work on an emulated plant, with no broker and no hardware."""
+    """See shadow mode on an emulated plant, with no broker or hardware."""
     from optimizers import Stop, solve
     from scenarios.shadow.emulator.emulating import Emulator
     from scenarios.shadow.emulator.rehearsing import Boards, rehearse
@@ -37,10 +36,9 @@ def command(
     from twin.files.plants import read_plant
     from twin.files.schedules import read_schedule
 
-    with as_file(files("scenarios") / "examples" / "plants" / "toolworks") as example:
-        plant = read_plant(plant_path or example)
+    plant = read_plant(plant_path or TOOLWORKS)
     if schedule:
-        planned = read_schedule(schedule, plant)
+        planned = read_schedule(schedule, plant, reading)
     else:
         output.say(f"Planning {plant.name}{'' if plant_path else ', an invented shop'}.")
         planned = solve(plant, stop=Stop(_PLANNING_SECONDS), seed=seed).schedule
@@ -55,7 +53,7 @@ def command(
             Boards(Emulator(plant, planned, seed), speed),
             Settings(seed=seed, search_seconds=_PLANNING_SECONDS),
             accepting=accept,
-            seconds=math.inf if seconds is None else seconds,
+            seconds=seconds,
             on_note=display.note,
             on_round=display.redraw,
         )

@@ -12,6 +12,7 @@ _LONGEST_FROZEN_HOURS = 24 * 366
 
 
 def command(
+    *,
     plant_path: options.PlantPath,
     previous_path: Annotated[
         Path, Option("--schedule", metavar="FILE", help="The plan that the shop is following.")
@@ -41,49 +42,37 @@ def command(
     improve: Annotated[
         bool, Option("--improve", help="Look for a better plan even if the last one still holds.")
     ] = False,
-    seconds: searching.Seconds = None,
-    iterations: searching.Iterations = None,
-    futures: searching.Futures = None,
-    aim: searching.Aim = "mean",
-    maintenance: searching.Maintenance = "free",
-    seed: options.Seed = 0,
-    workers: options.Workers = None,
-    date_order: options.DateOrder = None,
+    search: searching.Search,
+    reading: options.ScheduleReading,
     as_json: options.Json = False,
 ) -> None:
-    """Plan again from the last schedule and today's progress, moving no more than pays.
+    """Plan again from the last schedule, moving no more than pays.
 
-    Writes the same files as plan. The report and summary.json list what moved.
+    It starts from today's progress table, and writes the same files as plan. The report and
+    summary.json list what moved.
     """
-    from optimizers import Pin
     from scenarios.cli.delivery import deliver
     from scenarios.cli.progress import Progress
+    from scenarios.pins import pins_in, unmet_pins
     from scenarios.planning import plan_again
     from scenarios.reports.outputs import PlanFiles
     from twin.files.plants import plant_files, read_plant
     from twin.files.schedules import read_last_schedule, read_schedule
     from twin.files.writing import require_writable
 
-    stop, reading = searching.stop(seconds, iterations), options.reading(date_order=date_order)
     plant = read_plant(plant_path)
     inputs = [*plant_files(plant_path), previous_path, *filter(None, [pins_path])]
     require_writable(PlanFiles.within(out), inputs)
-    rows = read_schedule(pins_path, plant, reading).stretches if pins_path else ()
-    # An operation that is listed in several stretches is held by its first.
-    runs = {row.key: row for row in reversed(rows) if row.kind == "run"}.values()
+    pins = pins_in(read_schedule(pins_path, plant, reading)) if pins_path else []
     planning = plan_again(
         plant,
         read_last_schedule(previous_path, plant, reading),
-        [Pin(run.order, run.step, run.lot, run.machine, run.start) for run in runs],
+        pins,
         frozen=round(frozen * HOUR),
         change_price=change_price,
         only_if_changed=not improve,
-        stop=stop,
-        futures=futures,
-        aim=aim,
-        seed=seed,
-        workers=workers,
-        maintenance=maintenance,
-        watcher=Progress(plant, stop.seconds),
+        **search,
+        watcher=Progress(plant, search["stop"].seconds),
     )
-    deliver(planning, out, inputs, as_json=as_json)
+    unmet = unmet_pins(plant, pins, planning.schedule)
+    deliver(planning, out, inputs, unmet_pins=unmet, as_json=as_json)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
-from scenarios.cli import options, output, stop_options
+from scenarios.cli import options, output, searching, stop_options
+from scenarios.cli.folders import ReportFolder
 from twin.problems import InputError, Problem
 
 if TYPE_CHECKING:
@@ -15,11 +16,9 @@ _MOST_STOPS = 5
 
 
 def command(
+    *,
     plant_path: options.PlantPath,
-    schedule_paths: Annotated[
-        list[Path],
-        Option("--schedule", metavar="FILE", help="A schedule. Repeat it to compare several."),
-    ],
+    schedule_paths: options.SchedulePaths,
     log: Annotated[Path, Option("--log", metavar="FILE", help="The stop log.")],
     out: options.Out,
     react: Annotated[
@@ -56,65 +55,38 @@ def command(
     repeats: Annotated[int, Option(metavar="N", help="With how many seeds to plan.")] = 5,
     seed: options.Seed = 0,
     workers: options.Workers = None,
-    only: stop_options.Only = None,
-    skip: stop_options.Skip = None,
-    rename: stop_options.Rename = None,
-    default_minutes: stop_options.DefaultMinutes = 60,
-    shortest_minutes: stop_options.ShortestMinutes = 0,
-    longest_days: stop_options.LongestDays = None,
-    merge_minutes: stop_options.MergeMinutes = 0,
-    since: stop_options.Since = None,
-    until: stop_options.Until = None,
-    timezone: options.Timezone = None,
-    column: options.Columns = None,
-    date_order: options.DateOrder = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
-    sheet: options.Sheet = None,
+    rules: stop_options.Rules,
+    reading: options.TableReading,
     as_json: options.Json = False,
 ) -> None:
-    """Play logged stops against a schedule, and find what a warning would have been worth.
+    """Play logged stops against a schedule.
 
-    Writes report.html, summary.json, each log row's fate as rows.csv, and what happens to the
-    first schedule as replayed.csv.
+    With --warning, also finds what a warning would have been worth. Writes report.html,
+    summary.json, each log row's fate as rows.csv, and what happens to the first schedule as
+    replayed.csv.
     """
     from optimizers import Stop
-    from scenarios.cli.schedules import read_schedules
+    from scenarios.cli.schedules import as_csv, read_schedules
     from scenarios.replays import Experiment, replay
     from scenarios.replays.summary import summary
     from scenarios.replays.warning import DEFAULT_SECONDS, hours_around
     from scenarios.reports.replay import replay_page
     from twin.files.plants import plant_files, read_plant
-    from twin.files.schedules import HEADERS, schedule_rows
-    from twin.files.writing import csv_bytes, require_writable, write_files
 
     experiment = None
     if warning:
         hours = warning if len(warning) > 1 else hours_around(warning[0])
-        stop = Stop(DEFAULT_SECONDS if seconds is None and not iterations else seconds, iterations)
+        stop = searching.stop_or(Stop(DEFAULT_SECONDS), seconds, iterations)
         alarms = missed, false_alarms, false_alarm_minutes
         experiment = Experiment(hours, *alarms, solver, stop, repeats, seed, workers)
     elif missed or false_alarms:
         raise InputError(Problem("alarms are set, but no warning", "give --warning HOURS"))
-    rules = stop_options.stop_rules(
-        only,
-        skip,
-        rename,
-        default_minutes,
-        shortest_minutes,
-        longest_days,
-        merge_minutes,
-        since,
-        until,
-    )
-    reading = options.reading(timezone, column, date_order, decimal, encoding, sheet)
     plant = read_plant(plant_path)
     inputs = [*plant_files(plant_path), *schedule_paths, log]
-    files = [out / name for name in ("report.html", "summary.json", "rows.csv", "replayed.csv")]
-    require_writable(files, inputs)
+    folder = ReportFolder(out, inputs, ["rows.csv", "replayed.csv"])
     result = replay(
         plant,
-        read_schedules(schedule_paths, plant, options.reading(date_order=date_order)),
+        read_schedules(schedule_paths, plant, options.of_schedule(reading)),
         log,
         reading=reading,
         rules=rules,
@@ -125,30 +97,23 @@ def command(
         on_progress=lambda step: output.say(f"{step}."),
     )
     data = summary(result)
-    contents = [
-        replay_page(result).html().encode("utf-8"),
-        (output.to_json(data) + "\n").encode("utf-8"),
-        csv_bytes(["row", "fate", "reason"], result.log.account),
-        csv_bytes(HEADERS, schedule_rows(result.play.happened, plant)),
-    ]
-    write_files(dict(zip(files, contents, strict=True)), inputs)
-    output.result(data, f"{_text(result)}\n\nReport: {files[0]}", as_json=as_json)
+    tables = {
+        "rows.csv": stop_options.account_csv(result.log),
+        "replayed.csv": as_csv(result.play.happened, plant),
+    }
+    written = folder.write(replay_page(result), data, tables)
+    output.result(data, *_paragraphs(result), written, as_json=as_json)
 
 
-def _text(result: "Replay") -> str:
-    from scenarios.reports.page import Table
+def _paragraphs(result: "Replay") -> list[str]:
     from scenarios.reports.replay import harm_table, placing, side_by_side, spread_table, verdict
     from scenarios.reports.warning import warning_table, warning_verdict
 
-    parts: list[str | Table] = [f"{placing(result)}\n{verdict(result)}", side_by_side(result)]
+    parts = [f"{placing(result)}\n{verdict(result)}", output.report_table(side_by_side(result))]
     if worst := result.first.harms[:_MOST_STOPS]:
-        parts += ["The worst stops:", harm_table(result, worst)]
+        parts += ["The worst stops:", output.report_table(harm_table(result, worst))]
     if len(result.first.samples) > 1:
-        parts.append(spread_table(result))
+        parts.append(output.report_table(spread_table(result)))
     if result.worths:
-        parts += [warning_verdict(result), warning_table(result)]
-    parts += [stop_options.account_text(result.log), "\n".join(result.notes)]
-    texts = (
-        part if isinstance(part, str) else output.table(part.headers, part.rows) for part in parts
-    )
-    return "\n\n".join(filter(None, texts))
+        parts += [warning_verdict(result), output.report_table(warning_table(result))]
+    return [*parts, stop_options.account_text(result.log), "\n".join(result.notes)]

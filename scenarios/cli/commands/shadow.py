@@ -1,6 +1,5 @@
-"""`shoptwin shadow`."""
+"""`shoptwin shadow`: the service that follows the real plant."""
 
-import math
 from typing import Annotated
 
 from typer import Option
@@ -13,6 +12,7 @@ _USUAL = Settings()
 
 
 def command(
+    *,
     plant_path: options.PlantPath,
     schedule: shadowing.SchedulePath,
     store: shadowing.StorePath,
@@ -24,7 +24,7 @@ def command(
             help="mqtt://HOST:PORT, a serial port or a recording. May be repeated.",
         ),
     ],
-    seconds: shadowing.For = None,
+    seconds: shadowing.For,
     forecast_every: Annotated[
         float, Option(min=0.1, metavar="MINUTES", help="The longest time between two forecasts.")
     ] = _USUAL.forecast_every / MINUTE,
@@ -47,29 +47,28 @@ def command(
     keep_days: Annotated[
         float, Option(min=0, metavar="DAYS", help="Thin frames that were stored so long ago.")
     ] = _USUAL.keep / DAY,
-    speed: Annotated[
-        float | None,
-        Option(metavar="X", help="Play recordings at X times their own speed. Default: at once."),
-    ] = None,
+    speed: shadowing.PlayingSpeed,
     in_step: Annotated[
         bool, Option("--in-step", help="Let a recording wait for each forecast and advice.")
     ] = False,
-    timezone: options.Timezone = None,
+    reading: options.TableReading,
     seed: options.Seed = 0,
-    workers: Annotated[int, Option(min=1, help="How many cores a search may use.")] = 1,
+    workers: Annotated[
+        int, Option(metavar="N", min=1, max=1024, help="How many cores a search may use.")
+    ] = 1,
     as_json: options.Json = False,
 ) -> None:
-    """Follow the real plant through its sensors, forecast its orders, and offer better plans.
+    """Follow the real plant, forecast, and offer better plans.
 
-    It only advises, and never commands a machine. A broker's password comes from
-    SHOPTWIN_MQTT_PASSWORD.
+    It reads the plant's sensors and only advises: it never commands a machine. A broker's password
+    comes from SHOPTWIN_MQTT_PASSWORD.
     """
     from scenarios.shadow.running import shadow
     from twin.files.plants import read_plant
     from twin.files.schedules import read_schedule
 
     plant = read_plant(plant_path)
-    planned = read_schedule(schedule, plant)
+    planned = read_schedule(schedule, plant, options.of_schedule(reading))
     settings = Settings(
         forecast_every=forecast_every * MINUTE,
         advising=advice,
@@ -90,9 +89,9 @@ def command(
             store,
             sources,
             settings,
-            seconds=math.inf if seconds is None else seconds,
-            speed=math.inf if speed is None else speed,
-            reading=options.reading(timezone),
+            seconds=seconds,
+            speed=speed,
+            reading=reading,
             on_note=display.note,
             on_round=display.redraw,
         )

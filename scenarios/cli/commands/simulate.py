@@ -1,13 +1,12 @@
 """`shoptwin simulate`: try one or more schedules in the same sampled futures."""
 
 from collections.abc import Mapping
-from enum import StrEnum
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
 from scenarios.cli import options, output
+from scenarios.cli.folders import ReportFolder
 
 if TYPE_CHECKING:
     from twin.simulation import Forecast
@@ -16,17 +15,10 @@ _MOST_ORDERS = 10
 _RUNS, _RUNS_TO_REPLAN = 1000, 100
 
 
-class Engine(StrEnum):
-    compiled = "compiled"
-    simpy = "simpy"
-
-
 def command(
+    *,
     plant_path: options.PlantPath,
-    schedule_paths: Annotated[
-        list[Path],
-        Option("--schedule", metavar="FILE", help="A schedule. Repeat it to compare several."),
-    ],
+    schedule_paths: options.SchedulePaths,
     out: options.Out,
     runs: Annotated[
         int | None,
@@ -38,44 +30,38 @@ def command(
         Option(help="What the shop does about a breakdown or a late lot."),
     ] = "wait",
     engine: Annotated[
-        Engine, Option(help="Both give the same result; simpy is the slow, readable one.")
-    ] = Engine.compiled,
+        Literal["compiled", "simpy"],
+        Option(help="Both give the same result; simpy is the slow, readable one."),
+    ] = "compiled",
     seed: options.Seed = 0,
     workers: options.Workers = None,
     address: options.Cluster = None,
-    date_order: options.DateOrder = None,
+    reading: options.ScheduleReading,
     as_json: options.Json = False,
 ) -> None:
-    """Try a schedule in the twin, with breakdowns and varying run times.
+    """Try a schedule in the twin, with breakdowns and varying times.
 
     Writes summary.json and report.html and, with --calm or --runs 1, what happened as
     schedule.csv. Further schedules meet the same futures and are compared with the first.
     """
-    from rich.progress import Progress
-
     from optimizers.reacting import replan
-    from scenarios.cli.schedules import read_schedules
+    from scenarios.cli.schedules import as_csv, read_schedules
     from scenarios.clusters import cluster
     from scenarios.reports.comparison_report import comparison_page
     from twin.checks.feasibility import require_feasible
     from twin.files.plants import plant_files, read_plant
-    from twin.files.schedules import write_schedule
-    from twin.files.writing import require_writable, write_text
     from twin.simulation import simulate
 
     runs = runs or (_RUNS_TO_REPLAN if react == "replan" else _RUNS)
-    inputs = [*plant_files(plant_path), *schedule_paths]
-    summary, report, record = out / "summary.json", out / "report.html", out / "schedule.csv"
-    is_single = calm or runs == 1
-    require_writable([summary, report, *[record] * is_single], inputs)
     plant = read_plant(plant_path)
     require_feasible(plant)
-    reading = options.reading(date_order=date_order)
+    is_single = calm or runs == 1
+    inputs = [*plant_files(plant_path), *schedule_paths]
+    folder = ReportFolder(out, inputs, ["schedule.csv"] if is_single else [])
     schedules = read_schedules(schedule_paths, plant, reading)
-    forecasts, console = {}, output.console()
-    bar = Progress(console=console, transient=True, disable=not console.is_terminal)
-    with cluster(address) as executor, bar:
-        bar.add_task("Playing futures", total=runs)
+    forecasts = {}
+    with cluster(address) as executor, output.bar() as bar:
+        task = bar.add_task("Playing futures", total=runs)
         for name, schedule in schedules.items():
             forecasts[name] = simulate(
                 plant,
@@ -83,19 +69,17 @@ def command(
                 runs=runs,
                 seed=seed,
                 react=replan if react == "replan" else react,
-                engine=engine.value,
+                engine=engine,
                 calm=calm,
                 workers=workers,
                 executor=executor,
-                on_progress=lambda done: bar.update(bar.task_ids[0], completed=done),
+                on_progress=lambda done: bar.update(task, completed=done),
             )
 
     data, first = _data(forecasts), next(iter(forecasts.values()))
-    write_text(summary, output.to_json(data) + "\n", inputs)
-    if is_single and first.happened:
-        write_schedule(first.happened, plant, record, inputs)
-    comparison_page(forecasts).write(report, inputs)
-    output.result(data, f"{_text(forecasts)}\n\nReport: {report}", as_json=as_json)
+    record = {"schedule.csv": as_csv(first.happened, plant)} if is_single and first.happened else {}
+    written = folder.write(comparison_page(forecasts), data, record)
+    output.result(data, *_paragraphs(forecasts), written, as_json=as_json)
 
 
 def _data(forecasts: Mapping[str, "Forecast"]) -> dict[str, object]:
@@ -111,7 +95,7 @@ def _data(forecasts: Mapping[str, "Forecast"]) -> dict[str, object]:
     return data
 
 
-def _text(forecasts: Mapping[str, "Forecast"]) -> str:
+def _paragraphs(forecasts: Mapping[str, "Forecast"]) -> list[str]:
     from scenarios.reports.comparison_report import side_by_side, verdicts
     from scenarios.reports.wording import count
     from twin.simulation.simulating import likely_reaction
@@ -128,9 +112,8 @@ def _text(forecasts: Mapping[str, "Forecast"]) -> str:
     if len(forecasts) == 1:
         parts += [_figures(first), _orders_at_risk(first)]
     else:
-        table = side_by_side(forecasts)
-        parts += [output.table(table.headers, table.rows), "\n".join(verdicts(forecasts))]
-    return "\n\n".join(filter(None, parts))
+        parts += [output.report_table(side_by_side(forecasts)), "\n".join(verdicts(forecasts))]
+    return parts
 
 
 def _figures(forecast: "Forecast") -> str:

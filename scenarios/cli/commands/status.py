@@ -1,10 +1,10 @@
-"""`shoptwin status`."""
+"""`shoptwin status`: where a shadowed shop stands."""
 
 from scenarios.cli import options, output, shadowing
 
 
 def command(store: shadowing.StorePath, as_json: options.Json = False) -> None:
-    """Show where a shadowed shop stands: machines, orders in danger, alerts and advice."""
+    """Show a shadow's machines, orders in danger, alerts and advice."""
     from rich.console import Console
 
     from scenarios.shadow.screen import screen, status_json
@@ -12,7 +12,7 @@ def command(store: shadowing.StorePath, as_json: options.Json = False) -> None:
 
     found = status(store)
     if as_json:
-        print(output.to_json(status_json(found)))
+        output.show(output.to_json(status_json(found)))
     else:
         console = Console()
         console.width = console.width if console.is_terminal else 120

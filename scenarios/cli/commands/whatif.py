@@ -6,54 +6,38 @@ from typing import Annotated
 from typer import Argument
 
 from scenarios.cli import options, output, studies
+from scenarios.cli.folders import ReportFolder
 
 
 def command(
     plant_path: options.PlantPath,
     paths: Annotated[list[Path], Argument(metavar="SCENARIO...", help="Scenario files, in TOML.")],
     out: options.Out,
-    today: studies.Today = None,
-    runs: studies.Runs = 1000,
-    searches: studies.Searches = 3,
-    iterations: studies.Iterations = None,
-    seconds: studies.Seconds = None,
-    seed: options.Seed = 0,
-    workers: options.Workers = None,
-    address: options.Cluster = None,
+    study: studies.Study,
     as_json: options.Json = False,
 ) -> None:
-    """Compare scenarios with the plant as it is, with today's plan kept and replanned.
+    """Compare scenarios with the plant as it is.
 
-    Writes summary.json, report.html and each scenario's new plan: schedule-1.csv for the first.
+    Each is tried with today's plan kept, and replanned. Writes summary.json, report.html and the
+    new plans: schedule-0.csv for the plant as it is, schedule-1.csv for the first scenario.
     """
-    from scenarios.clusters import cluster
+    from scenarios.cli.schedules import as_csv
     from scenarios.reports.whatif import summary_table, verdict, whatif_page
     from scenarios.studies.scenario import read_scenario
     from scenarios.studies.study import whatif
-    from twin.files.schedules import write_schedule
-    from twin.files.writing import require_writable
+    from twin.files.plants import read_plant
 
-    effort = studies.effort(runs, searches, iterations, seconds, seed)
-    plant, schedule, inputs = studies.opened(plant_path, today)
-    scenarios, inputs = [read_scenario(path) for path in paths], [*inputs, *paths]
-    plans = [out / f"schedule-{number}.csv" for number in range(len(paths) + 1)]
-    require_writable([*studies.files_in(out), *plans], inputs)
-    with cluster(address) as executor, studies.progress() as on_progress:
-        study = whatif(
-            plant,
-            scenarios,
-            schedule=schedule,
-            effort=effort,
-            workers=workers,
-            executor=executor,
-            on_progress=on_progress,
-        )
-    for outcome, path in zip(study.outcomes, plans, strict=True):
-        write_schedule(outcome.schedule, outcome.plant, path, inputs)
-    data = study.to_json()
-    parts = [
-        studies.text_of(summary_table(study)),
-        *(f"{outcome.name}: {verdict(study, outcome)}" for outcome in study.outcomes[1:]),
-        studies.write(out, data, whatif_page(study), inputs),
-    ]
-    output.result(data, "\n\n".join(parts), as_json=as_json)
+    plant, scenarios = read_plant(plant_path), [read_scenario(path) for path in paths]
+    names = [f"schedule-{number}.csv" for number in range(len(paths) + 1)]
+    folder = ReportFolder(out, [*study.inputs(plant_path), *paths], names)
+    with study.running(plant) as arguments:
+        found = whatif(plant, scenarios, **arguments)
+    data = found.to_json()
+    plans = (as_csv(outcome.schedule, outcome.plant) for outcome in found.outcomes)
+    output.result(
+        data,
+        output.report_table(summary_table(found), captioned=True),
+        *(f"{outcome.name}: {verdict(found, outcome)}" for outcome in found.outcomes[1:]),
+        folder.write(whatif_page(found), data, dict(zip(names, plans, strict=True))),
+        as_json=as_json,
+    )

@@ -1,4 +1,8 @@
+import io
 import json
+import os
+import pkgutil
+import re
 import shutil
 import subprocess
 import sys
@@ -6,12 +10,16 @@ import sys
 import numpy as np
 import openpyxl
 import pytest
+import typer
 
-from scenarios.cli import options, output
-from tests.cli import run
+from scenarios.cli import commands, options, output
+from scenarios.cli.groups import spelled_out
+from scenarios.cli.main import application
+from tests.cli import SHOPTWIN, run
 from tests.places import ROOT
 from twin.files.plants import read_plant
-from twin.problems import InputError
+
+READING = dict.fromkeys(["timezone", "date_order", "decimal", "encoding", "sheet"])
 
 
 def python(code):
@@ -38,12 +46,26 @@ def test_help_loads_nothing_heavy():
 
 def test_the_first_compilation_is_announced_once():
     code = """
-from scenarios.cli.compiling import announcing_compilation
-with announcing_compilation():
+from scenarios.cli.commands import app
+from scenarios.cli.main import main
+
+def compile_twice():
     import numba, twin.jit
     numba.njit(lambda: 1)(), numba.njit(lambda: 2)()
+
+app.command = compile_twice
+main(["app"])
 """
     assert python(code).stderr.count("Compiling") == 1
+
+
+def test_help_lists_every_command_and_explains_every_option():
+    listed = re.findall(r"^  (\w+)  ", run("--help").stdout, re.MULTILINE)
+    modules = [module.name.rstrip("_") for module in pkgutil.iter_modules(commands.__path__)]
+    assert sorted(listed) == sorted(modules)
+    for name, command in typer.main.get_command(application()).commands.items():
+        assert [one.name for one in command.params if not one.help] == [], name
+    assert "How many pieces.  [required]" in run("promise", "--help").stdout
 
 
 def test_version():
@@ -55,12 +77,44 @@ def test_json_is_strict():
     assert json.loads(text) == {"a": None, "b": [0, 1], "c": [1]}
 
 
-def test_reading_options_are_checked():
-    assert options.reading(columns=["machine=A=B"]).columns == {"machine": "A=B"}
-    with pytest.raises(InputError, match="ROLE=HEADER"):
-        options.reading(columns=["machine"])
-    with pytest.raises(InputError, match="did you mean Europe/Warsaw"):
-        options.reading("Europe/Warsow")
+def test_shared_options_reach_a_command_as_one_value():
+    def command(*, reading: options.TableReading):
+        return reading
+
+    assert spelled_out(command)(**READING | {"column": ["machine=A=B"]}).columns == {
+        "machine": "A=B"
+    }
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        (("--column", "machine"), "ROLE=HEADER"),
+        (("--timezone", "Europe/Warsow"), "did you mean Europe/Warsaw"),
+        (("--merge-minutes", "-1"), "--merge-minutes"),
+        (("--busy", "nan"), "not a number"),
+    ],
+)
+def test_options_are_checked_before_any_file_is_read(words, said):
+    outcome = run("fit", "absent.csv", *words)
+    assert outcome.code == 2
+    assert said in outcome.stderr
+
+
+def test_a_closed_pipe_changes_no_status_and_brings_no_traceback(starter):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [*SHOPTWIN, "check", starter, "--json"]
+    assert subprocess.run(command, stdout=writer, stderr=writer, cwd=ROOT).returncode == 0
+    os.close(writer)
+
+
+def test_a_narrow_console_gets_what_it_lacks_spelled_out(monkeypatch):
+    console = io.TextIOWrapper(io.BytesIO(), "cp1252", newline="")
+    monkeypatch.setattr(sys, "stdout", console)
+    output.allow_any_letters()
+    output.show("Kraków Ł −5")
+    assert console.buffer.getvalue() == b"Krak\xf3w \\u0141 -5\n"
 
 
 def test_unusable_input_is_a_message_and_status_2(tmp_path):

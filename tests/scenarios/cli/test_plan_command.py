@@ -6,14 +6,13 @@ import sys
 import pytest
 
 from tests.builders import at, plant, shift, step, way
-from tests.cli import run
+from tests.cli import SHOPTWIN, run
 from tests.places import PLANTS, ROOT
 from twin.checks.review import review
 from twin.files.plants import write_plant
 from twin.plant import Machine, Operator, Order
 
 FILES = {"schedule.csv", "schedule.xlsx", "summary.json", "report.html"}
-SHOPTWIN = [sys.executable, "-c", "from scenarios.cli.main import main; main()"]
 
 
 @pytest.fixture

@@ -57,6 +57,17 @@ def test_pins_come_from_a_typed_list(replan, tmp_path):
     assert (move["machine"], move["start"]) == ("N", "2027-01-04T01:00:00+00:00")
 
 
+def test_a_pin_that_cannot_be_met_is_told_of(replan, tmp_path):
+    pins = tmp_path / "pins.csv"
+    rows = "order,step,machine,start\nA,1,M,2027-01-04 00:00\nB,1,N,2027-01-04 01:00\n"
+    pins.write_text(rows, encoding="utf-8")
+    # N is out until 03:00, two hours after B's pin. Nothing stands in the way of A.
+    outcome = replan(replace(SHOP, outages=(stop("N", 0, 3),)), "--pins", pins, "--json")
+    unmet = "step 1 of order B starts Mon 4 Jan 03:00, 2 h later than pinned."
+    assert outcome.json["unmet_pins"] == [unmet]
+    assert f"Pin not met: {unmet}" in outcome.stderr
+
+
 def test_simulate_can_replan_at_each_breakdown(replan):
     shop = replace(SHOP, reliability={"M": Reliability("M", 1, 600)})
     options = "--runs", 12, "--workers", 1, "--json"
