@@ -7,14 +7,46 @@ from twin.checks.findings import some
 from twin.checks.overdue import why_overdue
 from twin.checks.places import Places
 from twin.checks.staffing import Staffing
+from twin.files.plant.cells import own_headers
+from twin.files.plant.tables import TABLES
+from twin.files.values import header_key
 from twin.operations import operations
 from twin.plant import Plant
 from twin.problems import Problem, did_you_mean
 
 
 def oddities(plant: Plant, places: Places) -> Iterator[Problem]:
-    for look in (_orders, _unordered_products, _progress, _breaks, _toolings, _tasks):
+    for look in (
+        _unread_columns,
+        _orders,
+        _twin_products,
+        _unordered_products,
+        _progress,
+        _breaks,
+        _toolings,
+        _tasks,
+    ):
         yield from look(plant, places)
+
+
+def _unread_columns(_: Plant, places: Places) -> Iterator[Problem]:
+    """A column such as Deadline may be the user's own, or may have been meant as one of ours."""
+    for name, rows in places.tables.items():
+        own = [h for h in own_headers(TABLES[name], rows) if any(r.cells.get(h) for r in rows)]
+        unused = [h for h in TABLES[name].headers if not any(h in row.cells for row in rows)]
+        if own and unused:
+            advice = f"if one is meant as {', '.join(unused)}, give it that name"
+            yield Problem(f"these columns are not read: {some(own)}", advice, rows[0].file)
+
+
+def _twin_products(plant: Plant, places: Places) -> Iterator[Problem]:
+    """A slip in one row of a routing makes a product of its own, and takes that step away."""
+    firsts: dict[str, str] = {}
+    for product in plant.routes:
+        if (first := firsts.setdefault(header_key(product) or product, product)) != product:
+            cause = f"{product} and {first} are two products, each with its own steps"
+            row = places.row("routings", product=product)
+            yield row.problem("product", cause, "if they are one, spell them alike")
 
 
 def _orders(plant: Plant, places: Places) -> Iterator[Problem]:

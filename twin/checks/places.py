@@ -5,7 +5,7 @@ from twin.files.plant.cells import Cells, Row
 
 class Places:
     def __init__(self, cells: Cells | None) -> None:
-        self._tables = cells.tables if cells else {}
+        self.tables = cells.tables if cells else {}
         self._indexes: dict[tuple[str, ...], dict[tuple[str, ...], Row]] = {}
 
     def row(self, table: str, **key: str) -> Row:
@@ -13,6 +13,6 @@ class Places:
         if (table, *key) not in self._indexes:
             self._indexes[table, *key] = {
                 tuple(row.cells.get(column, "") for column in key): row
-                for row in reversed(self._tables.get(table, []))
+                for row in reversed(self.tables.get(table, []))
             }
         return self._indexes[table, *key].get(tuple(key.values()), Row({}, table))

@@ -65,9 +65,7 @@ class _Check:
         own_row = {stretch.key for stretch in schedule.stretches}
         for s in schedule.stretches:
             if not s.is_production:
-                self.visits[
-                    s.kind, "" if s.kind == "maintenance" else s.machine, s.task or s.start
-                ].append(s)
+                self.visits[_visit(s)].append(s)
             elif schedule.outline and not s.lot:
                 for key in (key for key in every_lot[s.key] if key not in own_row):
                     self.lots[key].append(s)
@@ -115,12 +113,8 @@ class _Check:
     def _placing(self, operation: Operation, own: list[Stretch]) -> None:
         able = list(dict.fromkeys(way.machine for way in operation.ways))
         if moved := next((s for s in own if s.machine != own[0].machine), None):
-            self.fault(
-                moved,
-                f"moves from {own[0].machine} to {moved.machine}",
-                "keep it on one",
-                "machine",
-            )
+            cause = f"moves from {own[0].machine} to {moved.machine}"
+            self.fault(moved, cause, "keep it on one", "machine")
         elif own[0].machine not in able:
             advice = f"it {'is begun' if operation.begun else 'can be done'} on {some(able)}"
             self.fault(own[0], f"cannot be on {own[0].machine}", advice, "machine")
@@ -230,18 +224,13 @@ class _Check:
         for machine, all_work in stretches.items():
             if self._held_by_one(machine, holds[machine]):
                 self._one_at_a_time(machine, all_work, "machine")
-            producing, reachable = (
-                self.calendars.producing(machine),
-                self.calendars.reachable(machine),
-            )
+            producing = self.calendars.producing(machine)
+            reachable = self.calendars.reachable(machine)
             for s in all_work:
                 gap = _first_gap(producing if s.is_production else reachable, s.start, s.end)
                 if gap is not None and gap >= 0:
-                    state = (
-                        "is off shift"
-                        if _first_gap(reachable, gap, gap + 1) is None
-                        else "has an outage"
-                    )
+                    is_out = _first_gap(reachable, gap, gap + 1) is not None
+                    state = "has an outage" if is_out else "is off shift"
                     self.fault(s, f"goes on while {machine} {state}, {when(self.plant, gap)}")
 
     def _held_by_one(self, machine: str, holds: list[list[Stretch]]) -> bool:
@@ -281,6 +270,15 @@ class _Check:
                 self.fault(stretch, f"{cause}, {when(self.plant, stretch.start)}", column=column)
             if last is None or stretch.end > last.end:
                 last = stretch
+
+
+def _visit(stretch: Stretch) -> tuple[str, str, object]:
+    """What the stretches of one task, service or repair have in common.
+
+    A task is known by its name alone, so that a part of it on a wrong machine is still its part.
+    """
+    machine = "" if stretch.kind == "maintenance" else stretch.machine
+    return stretch.kind, machine, stretch.task or stretch.start
 
 
 def _first_gap(spans: list[Span], start: int, end: int) -> int | None:

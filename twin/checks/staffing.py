@@ -1,6 +1,5 @@
 """Whether people with a skill are ever on duty with a machine, and if not, why not."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from twin.calendars import Calendars, common, total
@@ -22,7 +21,7 @@ class Staffing:
 
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
-        self._week = Calendars(replace(plant, holidays=frozenset(), outages=()), _DAYS * DAY)
+        self._week = Calendars.ordinary(plant, _DAYS * DAY)
         self._shares: dict[tuple[tuple[str, ...], str, int], float] = {}
 
     def share(self, skill: str, crew: int = 1, machine: str = "") -> float:
@@ -52,7 +51,8 @@ class Staffing:
             return None
         if machine and not self.share("", 0, machine):
             shifts = _shifts(self._plant.machines[machine].shifts)
-            return Lack(f"{machine} works {shifts}, which is all breaks", "shorten the breaks")
+            cause = f"{machine} works {shifts}, which is all breaks or comes to an end"
+            return Lack(cause, "shorten the breaks, or add a shift with no last_day")
         if lack := self.too_few(skill, crew):
             return lack
         people = self._plant.operators.values()

@@ -14,7 +14,8 @@ from twin.files.text import encoding_of
 from twin.problems import InputError, Problem
 
 _SEPARATORS = "\t;,|"  # the earlier wins a tie, as commas may be decimal and bars may be lists
-_SAMPLE_LINES = 60
+_SAMPLE_LINES, _SAMPLE_LETTERS = 60, 100_000
+_MARKUP = re.compile(r"\s*(<(\?xml|!doctype|html|head|meta|table)\b|MIME-Version:)", re.IGNORECASE)
 
 
 class Grid(NamedTuple):
@@ -26,8 +27,11 @@ class Grid(NamedTuple):
 def text_grid(data: bytes, file: str, reading: Reading) -> Grid:
     limits.require(max(data.count(b"\n"), data.count(b"\r")), limits.ROWS, "rows", file)
     lines = io.TextIOWrapper(io.BytesIO(data), encoding_of(data, file, reading), newline="")
-    sample = list(islice(lines, _SAMPLE_LINES))
+    sample = [line[:_SAMPLE_LETTERS] for line in islice(lines, _SAMPLE_LINES)]
     lines.seek(0)
+    if sample and _MARKUP.match(sample[0]):
+        cause = "it is a web page or XML, whatever its name says"
+        raise InputError(Problem(cause, "open it in Excel and save it as .xlsx", file))
     stated = re.match(r'"?sep=(.)"?\s*$', sample[0]) if sample else None
     separator = stated[1] if stated and stated[1] in _SEPARATORS else _separator(sample)
     limits.require(data.count(separator.encode()), limits.CELLS, "cells", file)

@@ -9,6 +9,7 @@ COLUMNS = 1_000
 CELLS = 30_000_000
 SHEET_CELLS = 10_000_000  # a sheet is held whole, blank cells included
 SMALL_FILE_BYTES = 5_000_000  # settings and benchmark files
+BENCHMARK_NUMBERS = 400_000  # a machine and a time for each of the most operations
 PLANT_ROWS = 100_000  # in each table
 LOTS = 10_000  # of one order
 OPERATIONS = 200_000

@@ -10,15 +10,15 @@ import tomli_w
 from twin.files import dates, values
 from twin.files.plant.benchmarks import load_benchmark
 from twin.files.plant.build import from_cells
-from twin.files.plant.cells import Cells, Row, to_cells
+from twin.files.plant.cells import Cells, Row, own_headers, to_cells
 from twin.files.plant.load import (
-    SETTINGS_FILE,
+    folder_of,
     load_folder,
     load_workbook,
     settings_file,
     table_files,
 )
-from twin.files.plant.sheets import own_headers, write_workbook
+from twin.files.plant.sheets import write_workbook
 from twin.files.plant.tables import FORMAT, TABLES, Layout
 from twin.files.table import header_key
 from twin.files.text import read_bytes
@@ -36,6 +36,7 @@ __all__ = [
     "plant_files",
     "read_cells",
     "read_plant",
+    "table_csv",
     "to_cells",
     "write_cells",
     "write_plant",
@@ -58,24 +59,26 @@ def read_cells(path: Path | str) -> Cells:
 def load_cells(path: Path | str) -> tuple[Cells, list[Problem]]:
     """As much of a plant's tables as can be read, and the problems met in reading them."""
     path = Path(path)
-    if path.is_dir():
-        return load_folder(path)
-    if path.name == SETTINGS_FILE and path.exists():
-        return load_folder(path.parent)
+    if folder := folder_of(path):
+        return load_folder(folder)
     data = read_bytes(path)
     if is_workbook(data):
         return load_workbook(Workbook(data, str(path)))
+    if header_key(path.stem) in TABLES:
+        cause = "it is one table of a plant"
+        raise InputError(Problem(cause, "name the folder that holds them all", str(path)))
     return load_benchmark(path), []
 
 
 def plant_files(path: Path | str) -> list[Path]:
     """The files that a plant is read from, which no output may replace."""
-    path = Path(path)
-    folder = path.parent if path.name == SETTINGS_FILE else path
-    if not folder.is_dir():
-        return [path]
-    tables = [file for file in table_files(folder) if header_key(file.stem) in TABLES]
-    return [settings_file(folder), *tables]
+    folder = folder_of(Path(path))
+    return [settings_file(folder), *_table_files(folder).values()] if folder else [Path(path)]
+
+
+def _table_files(folder: Path) -> dict[str, Path]:
+    files = {header_key(file.stem): file for file in table_files(folder)} if folder.is_dir() else {}
+    return {name: file for name, file in files.items() if name in TABLES}
 
 
 def write_plant(plant: Plant, path: Path | str, inputs: Iterable[Path] = ()) -> None:
@@ -85,20 +88,21 @@ def write_plant(plant: Plant, path: Path | str, inputs: Iterable[Path] = ()) -> 
 
 def write_cells(
     cells: Cells, path: Path | str, inputs: Iterable[Path] = (), only: Collection[str] = ()
-) -> None:
-    """Write a plant's tables. In a folder, `only` names the tables to replace, and spares the rest.
+) -> list[Path]:
+    """Write a plant's tables, and return the files written.
 
-    A workbook is always written afresh, without the formatting and other sheets that it had.
+    In a folder, `only` names the tables to replace, and spares the rest. A workbook is always
+    written afresh, without the formatting and other sheets that it had.
     """
     path = Path(path)
     if path.suffix.lower() == ".xlsx":
         write_workbook(cells, path, inputs)
-        return
-    if path.suffix.lower() in (".xls", ".xlsm", ".ods", ".csv", ".toml"):
+        return [path]
+    if path.suffix.lower() in (".xls", ".xlsm", ".xlsb", ".ods", ".csv", ".toml"):
         cause = f"a plant cannot be written as {path.suffix}"
         raise InputError(Problem(cause, "name a folder or an .xlsx file", str(path)))
-    there = {header_key(file.stem): file for file in plant_files(path)[1:]}
-    contents = {} if only else {path / SETTINGS_FILE: _toml(cells.settings)}
+    there = _table_files(path)
+    contents = {} if only else {settings_file(path): _toml(cells.settings)}
     for name in only or TABLES:
         rows, file = cells.tables.get(name, []), there.get(name, path / f"{name}.csv")
         if file.suffix.lower() not in (".csv", ".tsv", ".txt"):
@@ -106,12 +110,13 @@ def write_cells(
                 Problem("it is in the way of the new table", "move it away", str(file))
             )
         if rows or TABLES[name].required or name in there:  # an old table must not linger
-            contents[file] = _csv(TABLES[name], rows)
+            contents[file] = table_csv(TABLES[name], rows)
     write_files(contents, inputs)
+    return list(contents)
 
 
-def _csv(layout: Layout, rows: list[Row]) -> bytes:
-    used = {header for row in rows for header in row.cells}
+def table_csv(layout: Layout, rows: list[Row], *, every_column: bool = False) -> bytes:
+    used = set(layout.headers) if every_column else {name for row in rows for name in row.cells}
     headers = [column.name for column in layout.columns if column.required or column.name in used]
     headers += own_headers(layout, rows)
     return csv_bytes(headers, ([row.cells.get(header) for header in headers] for row in rows))

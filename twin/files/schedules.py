@@ -165,8 +165,8 @@ class _Reader:
             return []
         parsed = self._moments(role)
         self.problems += [replace(p, column=self.headers[role]) for p in parsed.problems]
-        explained = {problem.row for problem in parsed.problems}
-        seconds = [round(unix) - self.plant.clock.epoch if unix else 0 for unix in parsed.values]
+        explained, epoch = {problem.row for problem in parsed.problems}, self.plant.clock.epoch
+        seconds = [0 if unix is None else round(unix) - epoch for unix in parsed.values]
         for index, unix in enumerate(parsed.values):
             if unix is None and self.table.rows[index] not in explained:
                 self._report(index, role, "the cell is blank", "give a date and a time")
@@ -185,7 +185,7 @@ class _Reader:
         return table.moments(header, zone, end_of_day=role == "end" and bool(table.separator))
 
     def _stretch(self, index: int, start: int, end: int) -> Stretch:
-        task, said = self._cell(index, "task"), self._cell(index, "kind").lower()
+        task, said = self._cell(index, "task"), header_key(self._cell(index, "kind"))
         implied = "maintenance" if task and not self._cell(index, "order") else "run"
         kind = self._known(index, "kind", self.kinds, said or implied * self.outline) or implied
         machine = self._known(index, "machine", self.machines)

@@ -2,32 +2,29 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import tzinfo
 from functools import cached_property
-from itertools import chain, compress, islice
+from itertools import islice
 from pathlib import Path
-from statistics import median_low
 from typing import Generic, TypeVar
 
 from twin.clock import MINUTE
 from twin.files import dates, limits, values
+from twin.files.blocks import Block, block_in
 from twin.files.grids import Grid, text_grid
 from twin.files.reading import Reading
 from twin.files.text import read_bytes
+from twin.files.values import header_key
 from twin.files.workbooks import Workbook, is_workbook
-from twin.files.writing import unguarded
 from twin.problems import InputError, Problem, did_you_mean
 
-_T = TypeVar("_T")
-_Numbered = tuple[int, list[str]]
+__all__ = ["Parsed", "Table", "header_key", "read_table", "table_in"]
 
-_HEADER_WITHIN = 40  # filled rows
-_BATCH_ROWS = 200  # few enough to be freed before the garbage collector wakes
-_REMEMBERED_TEXTS = 20_000
+_T = TypeVar("_T")
+
 _EVIDENCE_CELLS = 50_000  # of a column, looked at for its decimal mark
-_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
 _NO_VALUE = frozenset(["", "-", "–", "na", "n/a", "#n/a", "nan", "nat", "null", "none"])
 
 
@@ -46,23 +43,14 @@ class Parsed(Generic[_T]):
 
 
 @dataclass
-class Table:
-    """Trimmed text under headers. `rows` numbers the cells of a column as a spreadsheet would."""
+class Table(Block):
+    """A block whose columns can be read as numbers, lengths and times, as it spells them."""
 
-    source: str
-    columns: dict[str, list[str]]
-    rows: list[int] = field(default_factory=list)
     reading: Reading = field(default_factory=Reading)
-    separator: str = ""  # blank for a sheet
-    header_row: int = 1
-    shifted: list[Problem] = field(default_factory=list)  # rows left out for a cell too many
 
     @property
     def headers(self) -> list[str]:
         return list(self.columns)
-
-    def __len__(self) -> int:
-        return len(self.rows)
 
     def problem(self, index: int, header: str, cause: str, advice: str = "") -> Problem:
         """A problem with the cell at an index of a column."""
@@ -73,9 +61,10 @@ class Table:
         return self.parsed(header, lambda text: values.number(text, decimal))
 
     def durations(self, header: str, unit: int = MINUTE) -> Parsed[float]:
-        """Lengths of time in units of `unit` seconds, which is also what a bare number counts."""
-        decimal = self.decimal(header)
-        return self.parsed(header, lambda text: values.duration(text, unit, decimal))
+        """Lengths of time in units of `unit` seconds. A bare number counts the same, unless a
+        row of units says otherwise."""
+        decimal, bare = self.decimal(header), values.time_unit(self.units.get(header, "")) or unit
+        return self.parsed(header, lambda t: values.duration(t, bare, decimal) * (bare / unit))
 
     def moments(
         self, header: str, zone: tzinfo | None = None, *, clock: str = "", end_of_day: bool = False
@@ -84,14 +73,15 @@ class Table:
         local, order = zone or self.reading.zone, self.date_order
 
         def unix(text: str) -> float:
-            return dates.instant(
-                dates.moment(text, order), local, end_of_day=end_of_day
-            ).timestamp()
+            day, apart, at = text.partition("\0")
+            found = dates.moment(day, order)
+            found = dates.on_day(found, at) if apart else found
+            return dates.instant(found, local, end_of_day=end_of_day).timestamp()
 
         cells = self.columns[header]
         if clock:
-            pairs = zip(cells, self.columns[clock], strict=True)
-            cells = [day and f"{day.removesuffix(' 00:00:00')} {at}".strip() for day, at in pairs]
+            pairs = zip(cells, map(values.clock_text, self.columns[clock]), strict=True)
+            cells = [day if day.lower() in _NO_VALUE else f"{day}\0{at}" for day, at in pairs]
         return self._parsed(header, cells, unix, "write it like 2027-03-15 06:00")
 
     def parsed(self, header: str, parse: Callable[[str], _T], advice: str = "") -> Parsed[_T]:
@@ -109,19 +99,14 @@ class Table:
                 try:
                     last, value = cell, parse(cell) if cell else None
                 except values.AmbiguousError as error:
-                    problem = self.problem(index, header, str(error), self.how_to_settle(cell))
-                    raise InputError(problem) from None
+                    settle = self.reading.how_to_give(error.setting, *error.choices)
+                    raise InputError(self.problem(index, header, str(error), settle)) from None
                 except ValueError as error:
                     value = None
                     if cell.lower() not in _NO_VALUE:
                         problems.append(self.problem(index, header, str(error), advice))
             found.append(value)
         return Parsed(found, problems)
-
-    def how_to_settle(self, ambiguous: str) -> str:
-        if re.match(r"\d+[-/]", ambiguous):
-            return self.reading.how_to_give("date_order", "dmy", "mdy")
-        return self.reading.how_to_give("decimal", "point", "comma")
 
     def decimal(self, header: str) -> str | None:
         """The decimal mark that a column shows or, failing that, the rest of its table."""
@@ -146,7 +131,7 @@ class Table:
         shown: set[str] = set()
         for cells in self.columns.values():
             if _holds_local_dates(cells):
-                shown |= dates.date_orders({cell[:12] for cell in cells})
+                shown |= dates.date_orders({cell[: 12 if cell < "A" else 24] for cell in cells})
         if len(shown) > 1:
             advice = "spell them alike, or " + self.reading.how_to_give("date_order", "dmy", "mdy")
             cause = "some dates have the day first and others the month"
@@ -187,11 +172,6 @@ class Table:
         return "the headers are " + ", ".join(map(values.quoted, self.headers[:30]))
 
 
-def header_key(header: str) -> str:
-    """What is left of a header without its case, spacing and punctuation."""
-    return re.sub(r"[\W_]+", "", header.casefold())
-
-
 def read_table(
     path: Path | str,
     reading: Reading | None = None,
@@ -208,7 +188,7 @@ def read_table(
     reading, file, expected = reading or Reading(), str(path), list(expected)
     data = read_bytes(Path(path))
     if is_workbook(data):
-        table = _best_sheet(Workbook(data, file), reading, expected, sheet)
+        table = _best_sheet(Workbook(data, file), reading, expected, sheet, most_rows)
     else:
         table = table_in(text_grid(data, file, reading), reading, expected, most_rows)
     if not table.columns:
@@ -216,137 +196,37 @@ def read_table(
     return table
 
 
-def _best_sheet(book: Workbook, reading: Reading, expected: list[str], preferred: str) -> Table:
+def _best_sheet(
+    book: Workbook, reading: Reading, expected: list[str], preferred: str, most_rows: int
+) -> Table:
     sheets = {header_key(name): name for name in reversed(book.sheets)}
     if named := sheets.get(header_key(reading.sheet or preferred) or "?"):
-        return table_in(book.grid(named), reading, expected)
+        return table_in(book.grid(named), reading, expected, most_rows)
     if reading.sheet:
         advice = did_you_mean(reading.sheet, book.sheets, f"it has {', '.join(book.sheets)}")
         raise InputError(Problem(f"there is no sheet {reading.sheet!r}", advice, book.file))
     keys = set(map(header_key, expected))
-    return max(
-        (table_in(book.grid(name), reading, expected) for name in book.sheets),
-        key=lambda table: (len(keys & set(map(header_key, table.columns))), len(table)),
-        default=Table(book.file, {}),
+    tables = (
+        (table_in(book.grid(name), reading, expected, most_rows), name) for name in book.sheets
     )
 
+    def fit(table: Table, name: str) -> tuple[int, bool, int]:
+        known = keys.intersection(map(header_key, table.columns))
+        return len(known), bool(table) and name not in book.hidden, len(table)
 
-def table_in(
-    grid: Grid, reading: Reading, expected: Iterable[str] = (), most_rows: int = limits.ROWS
-) -> Table:
-    """The table among a grid's titles, notes and empty rows. An empty grid gives no columns."""
-    filled = ((n, row) for n, row in enumerate(grid.rows, start=1) if "".join(row).strip(" \t\x1a"))
-    top = list(islice(filled, _HEADER_WITHIN))
-    if not top:
-        return Table(grid.source, {}, reading=reading)
-    at = _header_index([row for _, row in top], set(map(header_key, expected)))
-    number, header = top[at]
-    limits.require(len(header), limits.COLUMNS, "columns", grid.source)
-    places = _places(header)
-    table = Table(grid.source, {name: [] for name in places}, [], reading, grid.separator, number)
-    body = _body(chain(top[at + 1 :], filled), header, table)
-    tidied = [_Tidied() for _ in places]
-    while batch := list(islice(body, _BATCH_ROWS)):
-        _extend(table, places, batch, tidied)
-        limits.require(len(table), most_rows, "rows", grid.source)
-        limits.require(len(table) * len(places), limits.CELLS, "cells", grid.source)
-    _drop_footnotes(table)
-    _drop_total(table)
-    return table
+    best, name = max(tables, key=lambda pair: fit(*pair), default=(Table(book.file), ""))
+    if len(book.sheets) > 1:
+        logging.getLogger(__name__).warning("%s: read the sheet %s", book.file, name)
+    return best
 
 
-def _header_index(rows: list[list[str]], expected: set[str]) -> int:
-    known = [len(expected.intersection(map(header_key, row[: limits.COLUMNS]))) for row in rows]
-    widths = [sum(1 for cell in row if cell.strip()) for row in rows]
-    if max(known) > 1:
-        return known.index(max(known))
-    usual = median_low(widths[len(widths) // 2 :])
-    # One more than it fills, as the header above a column of row numbers is often blank.
-    wide = [n for n, row in enumerate(rows) if widths[n] + (not row[0] and widths[n] > 1) >= usual]
-    return next((n for n in wide if known[n]), known.index(1) if 1 in known[:5] else wide[0])
-
-
-def _places(header: list[str]) -> dict[str, int]:
-    """Where each header stands. A repeated one is numbered; cells under none are notes."""
-    places: dict[str, int] = {}
-    for place, cell in enumerate(header):
-        name = first = " ".join(unguarded(cell.replace("\ufeff", "")).split())
-        copies = 1
-        while name in places:
-            copies += 1
-            name = f"{first} ({copies})"
-        if name:
-            places[name] = place
-    return places
-
-
-def _body(rows: Iterator[_Numbered], header: list[str], table: Table) -> Iterator[_Numbered]:
-    width = len(header)
-    for number, row in rows:
-        if len(row) > width and row[width].strip() and " " not in row[width].strip():
-            cause = f"the row has {len(row)} cells under {width} headers"
-            advice = f"put quotes round any cell that holds {table.separator!r}"
-            table.shifted.append(Problem(cause, advice, table.source, number))
-        elif row != header and row[0] != "```":  # printed reports repeat the header on each page
-            yield number, row if len(row) == width else (row + [""] * width)[:width]
-
-
-class _Tidied(dict[str, str]):
-    """A CSV column's texts. One that repeats is tidied and stored only once, to save memory."""
-
-    def __missing__(self, cell: str) -> str:
-        if len(self) > _REMEMBERED_TEXTS:
-            self.clear()
-        text = self[cell] = values.tidy(unguarded(cell))
-        return text
-
-
-def _extend(
-    table: Table, places: dict[str, int], batch: list[_Numbered], tidied: list[_Tidied]
-) -> None:
-    numbers, rows = zip(*batch, strict=True)
-    cells = list(zip(*rows, strict=True))
-    columns = [cells[place] for place in places.values()]
-    if table.separator:
-        columns = [tuple(map(t.__getitem__, c)) for t, c in zip(tidied, columns, strict=True)]
-    kept = list(map(any, zip(*columns, strict=True)))
-    table.rows.extend(compress(numbers, kept))
-    for name, column in zip(places, columns, strict=True):
-        table.columns[name].extend(compress(column, kept))
-
-
-def _drop_total(table: Table) -> None:
-    """Drop a last row that has only a label such as Total, and sums."""
-    label, *sums = [cells[-1] for cells in table.columns.values() if table and cells[-1]] or [""]
-    if header_key(label) in _TOTALS and not any(re.search(r"[^\W\d]", cell) for cell in sums):
-        logging.getLogger(__name__).warning(
-            "%s: row %d is skipped as a total", table.source, table.rows[-1]
-        )
-        _keep_first(len(table) - 1, table)
-
-
-def _drop_footnotes(table: Table) -> None:
-    """Drop the lines of prose that stand alone at the end, below an empty row."""
-    first = cut = len(table)
-    while first and len(table.columns) > 1:
-        filled = [cells[first - 1] for cells in table.columns.values() if cells[first - 1]]
-        if len(filled) > 1 or not (len(filled[0].split()) > 2 or filled[0].startswith("#")):
-            break
-        first -= 1
-        if table.rows[first] > (table.rows[first - 1] if first else table.header_row) + 1:
-            cut = first
-    _keep_first(cut, table)
-
-
-def _keep_first(count: int, table: Table) -> None:
-    del table.rows[count:]
-    for cells in table.columns.values():
-        del cells[count:]
+def table_in(grid: Grid, reading: Reading, expected: Iterable[str], most_rows: int) -> Table:
+    return Table(**vars(block_in(grid, expected, most_rows)), reading=reading)
 
 
 def _holds_local_dates(cells: list[str]) -> bool:
     """Whether a column has dates such as 15/03/2027, and not part numbers that resemble them."""
     sample = list(islice(filter(None, cells[:: len(cells) // 1000 + 1]), 1000))
-    local = sum(bool(re.match(r"\d\d?([-/.]) ?\d\d?\1 ?(\d\d|\d{4})\b", cell)) for cell in sample)
+    local = sum(map(dates.is_local, sample))
     iso = sum(bool(re.match(r"\d{4}-", cell)) for cell in sample)
     return local > 0 and 2 * (local + iso) > len(sample)

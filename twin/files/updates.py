@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from twin.files.plant.load import SETTINGS_FILE
+from twin.files.plant.load import folder_of
 from twin.files.plant.tables import Layout
-from twin.files.plants import TABLES, Row, from_cells, read_cells, to_cells, write_cells
-from twin.files.writing import csv_bytes, write_files
+from twin.files.plants import TABLES, Row, from_cells, read_cells, table_csv, to_cells, write_cells
+from twin.files.writing import write_files
 from twin.plant import Plant
 
 
@@ -25,12 +25,15 @@ def update_plant(path: Path, changed: Plant, names: Iterable[str]) -> list[Path]
         typed = cells.tables.get(name, [])
         cells.tables[name] = _patched(TABLES[name], typed, before[name], after[name])
     from_cells(cells)  # never write a plant that could not be read again
-    folder = path.parent if path.name == SETTINGS_FILE else path
-    if names and folder.is_dir():
-        write_cells(cells, folder, only=names)
-        return [folder / f"{name}.csv" for name in names]
-    beside = {path.with_name(f"{path.stem}-{name}.csv"): name for name in names}
-    write_files({file: _csv(TABLES[name], cells.tables[name]) for file, name in beside.items()})
+    if names and (folder := folder_of(path)):
+        return write_cells(cells, folder, only=names)
+    beside = {
+        path.with_name(f"{path.stem}-{name}.csv"): table_csv(
+            TABLES[name], cells.tables[name], every_column=True
+        )
+        for name in names
+    }
+    write_files(beside)
     return list(beside)
 
 
@@ -60,15 +63,9 @@ def _patched(layout: Layout, typed: list[Row], before: list[Row], after: list[Ro
     return rows
 
 
-def _csv(layout: Layout, rows: list[Row]) -> bytes:
-    headers = list(dict.fromkeys([*layout.headers, *(name for row in rows for name in row.cells)]))
-    return csv_bytes(headers, ([row.cells.get(header) for header in headers] for row in rows))
-
-
 def written_text(files: list[Path], plant: Path) -> str:
     """What `update_plant` did, and what is left for the user to do."""
     if not files:
         return "The plant needed no change."
-    pasted = plant.is_file() and plant.name != SETTINGS_FILE
-    advice = f" {plant.name} is unchanged: paste each over its sheet." if pasted else ""
+    advice = "" if folder_of(plant) else f" {plant.name} is unchanged: paste each over its sheet."
     return f"Wrote {' and '.join(map(str, files))}.{advice}"

@@ -13,20 +13,35 @@ from datetime import date, datetime, time, timedelta
 from twin.clock import DAY, HOUR, MINUTE
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-RANGE = re.compile(r"\s*(?:[-–—]|\bto\b)\s*")
+NOT_CALCULATED = "#NOT_CALCULATED!"  # stands for a formula that was saved without its result
 
 _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff")
 _EXCEL_ZERO = datetime(1899, 12, 31)
-_DECORATION = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$|(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_FAILED_FORMULA = re.compile(r"#(N/[ABD]|NV|[¡¿]?[^\W\da-z]{3,}(/0)?[!?])")  # in Excel's languages
+_RANGE = re.compile(r"[-–—]|\bto\b")
+CURRENCY = r"(?:[ACR]|US)?\$|[€£¥₹₩₽₺]|zł|Kč|kr\.?|Ft|lei|CHF|EUR|USD|GBP|PLN|CZK|[DN][KO]K|SEK"
+_DECORATION = re.compile(rf"^(?:{CURRENCY})|(?:{CURRENCY})$|(?<=\d)[\s'’](?=\d{{3}}(?!\d))")
 _NUMBERS = {
     "point": re.compile(r"[-+]?([1-9]\d{0,2}(,\d\d\d?)*,\d{3}|\d*)(\.\d*)?([eE][-+]?\d+)?"),
     "comma": re.compile(r"[-+]?([1-9]\d{0,2}(\.\d{3})+|\d*)(,\d*)?([eE][-+]?\d+)?"),
 }
 _TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_ELAPSED = re.compile(r"(?:(\d+) ?(?:days?|d),? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
-_AMOUNT = re.compile(r"([\d.,]+) ?(d|days?|h|hrs?|hours?|m|mins?|minutes?|s|secs?|seconds?)\.? ?")
+_ELAPSED = re.compile(
+    r"(?:(\d{1,9}) ?(?:days?|d),? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?"
+)
+_AMOUNT = re.compile(
+    r"([\d.,]{1,30}) ?(d|days?|h|hrs?|hours?|m|mins?|minutes?|s|secs?|seconds?)\.? ?"
+)
 _UNITS = {"d": DAY, "h": HOUR, "m": MINUTE, "s": 1}
-_CLOCK = re.compile(r"(\d\d?)(?:[:.h](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?m\.?)?")
+_TIME_UNIT = re.compile(r"(days?|d|h|hrs?|hours?|mins?|minutes?|s|secs?|seconds?)\.?(/\w+)?")
+_OTHER_UNIT = re.compile(
+    rf"({CURRENCY}|pcs?|pieces?|ea|stk|%|°[CF]|[kmµ]?[AVWgm]|kWh|k?Hz|rpm|ppm|dBA?|m?bar|ms)"
+    r"(/\w+)?|[dmy]{2,4}[-./][-dmy./]+( [hms:]+)?|hh?:mm(:ss)?",
+    re.IGNORECASE,
+)
+# How Excel, Access and SQL export a time or a length: after the day from which they count.
+_DAY_ZERO = re.compile(r"^(1899-12-3[01]|3[01][./]12[./]1899|12/3[01]/1899|1900-01-00)[ T]")
+_CLOCK = re.compile(r"(\d\d?)(?:[:.h](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.?m\.?)?")
 
 
 class Exact(str):
@@ -38,12 +53,26 @@ class Exact(str):
 class AmbiguousError(ValueError):
     """A cell that has two readings, of which nothing in its table picks one."""
 
+    def __init__(self, cause: str, setting: str, *choices: str) -> None:
+        super().__init__(cause)
+        self.setting, self.choices = setting, choices
+
 
 def tidy(text: str) -> str:
     """Text without the differences that nobody can see: padding, odd spaces, composed accents."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "").strip()
+
+
+def header_key(header: str) -> str:
+    """What is left of a header without its case, spacing and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold())
+
+
+def is_failed_formula(text: str) -> bool:
+    """Whether a cell holds what a spreadsheet shows in place of a result, such as #N/A."""
+    return text[:1] == "#" and bool(_FAILED_FORMULA.fullmatch(text))
 
 
 def cell_text(value: object) -> str:
@@ -55,6 +84,8 @@ def cell_text(value: object) -> str:
             return value
         case str():
             return tidy(value)
+        case int() if value.bit_length() > 1000:  # Python declines to spell far longer ones
+            return "inf"
         case float():
             whole = value.is_integer() and abs(value) < 1e16
             return str(int(value)) if whole else Exact(repr(float(value)))
@@ -80,10 +111,13 @@ def number(text: str, decimal: str | None = "point") -> float:
     if text.isdecimal() and len(text) < 300:
         return float(text)
     bare = text if isinstance(text, Exact) else _bare(text)
+    if bare == "-" != text:  # the accounting format shows zero as $ -
+        return 0.0
     marks = [mark for mark, form in _NUMBERS.items() if form.fullmatch(bare.removesuffix("%"))]
     if _TWO_READINGS.fullmatch(bare) and not isinstance(text, Exact):
         if decimal is None:
-            raise AmbiguousError(f"the mark in {text} may set off thousands or decimals")
+            cause = f"the mark in {text} may set off thousands or decimals"
+            raise AmbiguousError(cause, "decimal", "point", "comma")
         marks = [decimal]
     if marks and any(map(str.isdigit, bare)):
         thousands = "," if marks[0] == "point" else "."
@@ -103,11 +137,8 @@ def _finite(digits: str) -> float | None:
 
 
 def _bare(text: str) -> str:
-    return (
-        _DECORATION.sub("", unicodedata.normalize("NFKC", text))
-        .replace("−", "-")
-        .replace(" %", "%")
-    )
+    bare = _DECORATION.sub("", unicodedata.normalize("NFKC", text)).strip()
+    return bare.replace("−", "-").replace(" %", "%")
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
@@ -124,14 +155,14 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 def duration(text: str, unit: int = MINUTE, decimal: str | None = "point") -> float:
     """A length of time, in units of `unit` seconds: 90, 1:30 (hours and minutes) or 1 h 30 min."""
-    if text.startswith(
-        ("1899-12-3", "1900-0")
-    ):  # how Excel exports a length that it took for a date
+    if text.startswith("1900-0"):  # how Excel exports a length of a day or more
         with suppress(ValueError):
             text = cell_text(datetime.fromisoformat(text))
-    lower = text.lower()
+    lower = _DAY_ZERO.sub("", text).lower()
     if elapsed := _ELAPSED.fullmatch(lower):
-        days, hours, minutes, seconds = (number(part or "0") for part in elapsed.groups())
+        days, hours, minutes, seconds = (
+            float((part or "0").replace(",", ".")) for part in elapsed.groups()
+        )
         return (days * DAY + hours * HOUR + minutes * MINUTE + seconds) / unit
     if re.fullmatch(f"(?:{_AMOUNT.pattern}){{1,4}}", lower):
         amounts = re.findall(r"([\d.,]*\d) ?([dhms])", lower)
@@ -140,11 +171,27 @@ def duration(text: str, unit: int = MINUTE, decimal: str | None = "point") -> fl
     return number(text, decimal)
 
 
+def is_unit(text: str) -> bool:
+    """Whether a text is a usual unit, or a pattern such as dd.mm.yyyy."""
+    return bool(time_unit(text) or _OTHER_UNIT.fullmatch(text))
+
+
+def time_unit(text: str) -> int | None:
+    """The seconds in a unit such as `min` or `h/pc`, if it is one of time."""
+    return _UNITS[text.lower()[0]] if _TIME_UNIT.fullmatch(text.lower()) else None
+
+
+def clock_text(text: str) -> str:
+    """A time of day that needs no `Exact` to be understood: a workbook's 0.25 is not 00:25."""
+    return f"{float(text):.9f}" if isinstance(text, Exact) and 0 < float(text) < 1 else text
+
+
 def clock_time(text: str) -> float:
     """Seconds since midnight, up to 24:00."""
-    if re.fullmatch(r"0[.,]\d{3,}", text) or (isinstance(text, Exact) and 0 < float(text) < 1):
+    if re.fullmatch(r"0[.,]\d{3,}", text := clock_text(text)):
         return round(number(text) * DAY)  # Excel's time without its format: a part of a day
-    if found := _CLOCK.fullmatch(text.lower()):
+    bare = _DAY_ZERO.sub("", text).removeprefix("1900-01-01 ").lower().removesuffix("uhr")
+    if found := _CLOCK.fullmatch(" ".join(bare.split())):
         hours, minutes, half = int(found[1]), int(found[2] or 0), found[4]
         seconds = float((found[3] or "0").replace(",", "."))
         if half:
@@ -160,11 +207,16 @@ def names(text: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(item for part in text.split("|") if (item := part.strip())))
 
 
+def range_ends(text: str) -> list[str]:
+    """The parts of `Mon-Fri` or `10:00 to 10:20`."""
+    return [end.strip() for end in _RANGE.split(text)]
+
+
 def weekdays(text: str) -> frozenset[int]:
     """The days of `Mon-Fri`, `Sun-Thu` or `Sat|Sun`. Monday is 0."""
     days: set[int] = set()
     for part in filter(str.strip, re.split(r"[|,;]", text.lower())):
-        ends = [_weekday(name.strip(" .")) for name in RANGE.split(part)]
+        ends = [_weekday(name.rstrip(".")) for name in range_ends(part)]
         if len(ends) > 2:
             raise ValueError(f"{quoted(part)} is not a range of days")
         days.update((ends[0] + n) % 7 for n in range((ends[-1] - ends[0]) % 7 + 1))

@@ -2,8 +2,11 @@
 
 import csv
 import io
+import logging
+import os
 import re
 import secrets
+import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date, datetime
@@ -15,7 +18,9 @@ from twin.problems import InputError, Problem
 # What a spreadsheet would take for a formula, or for one that an apostrophe already guards.
 _FORMULA = re.compile(r"'*[=+\-@].", re.DOTALL)
 _SIGNED_NUMBER = re.compile(r"[-+][\d.]+(e[-+]?\d+)?")
-_HELD = "close it in Excel or whatever holds it open, or write somewhere else"
+_HELD = (
+    "close it in Excel or whatever holds it open, see that it is not read-only, or write elsewhere"
+)
 
 
 def guarded(cell: str) -> str:
@@ -92,8 +97,14 @@ def require_writable(paths: Iterable[Path], inputs: Iterable[Path] = ()) -> None
         folder = next(parent for parent in path.absolute().parents if parent.exists())
         if not folder.is_dir():
             raise InputError(Problem("it is a file, not a folder", "choose another", str(folder)))
+        if not os.access(folder, os.W_OK):
+            raise InputError(Problem("it is read-only", "write somewhere else", str(folder)))
         if not path.exists():
             continue
+        if not path.is_file():
+            raise InputError(
+                Problem("it is not an ordinary file", "choose another name", str(path))
+            )
         if any(map(path.samefile, sources)):
             cause = "it is an input, and would be overwritten"
             raise InputError(Problem(cause, "write somewhere else", str(path)))
@@ -104,19 +115,38 @@ def require_writable(paths: Iterable[Path], inputs: Iterable[Path] = ()) -> None
 def write_files(contents: Mapping[Path, bytes], inputs: Iterable[Path] = ()) -> None:
     """Write files that belong together. None is replaced until all are safely on the disk."""
     require_writable(contents, inputs)
-    drafts = {path: path.with_name(f".{secrets.token_hex(6)}.part") for path in contents}
+    places = {path: path.resolve() for path in contents}  # so that a link stays one
+    drafts = {path: places[path].with_name(f".{secrets.token_hex(6)}.part") for path in contents}
     try:
         for path, draft in drafts.items():
             with _explained(path):
-                path.parent.mkdir(parents=True, exist_ok=True)
-                draft.write_bytes(contents[path])
+                _write_draft(draft, contents[path], places[path])
         for path, draft in drafts.items():
             with _explained(path):
-                draft.replace(path)
+                draft.replace(places[path])
+            _warn_if_open(path)
     finally:
         for draft in drafts.values():
             with suppress(OSError):
                 draft.unlink()
+
+
+def _write_draft(draft: Path, content: bytes, place: Path) -> None:
+    draft.parent.mkdir(parents=True, exist_ok=True)
+    draft.write_bytes(content)
+    with draft.open("r+b") as file:
+        os.fsync(file.fileno())  # or a power cut could leave the new name on an empty file
+    with suppress(OSError):  # the file may be new, or its disk may have no modes
+        shutil.copymode(place, draft)
+
+
+def _warn_if_open(path: Path) -> None:
+    """Only Windows guards an open file. Elsewhere, Excel and LibreOffice leave a sign beside it."""
+    signs = (f"~${path.name}", f".~lock.{path.name}#")
+    with suppress(OSError):  # the sign's name may be too long to exist
+        if any(path.with_name(sign).exists() for sign in signs):
+            message = "%s seems to be open in a spreadsheet: close it unsaved, and open it again"
+            logging.getLogger(__name__).warning(message, path)
 
 
 @contextmanager

@@ -5,8 +5,10 @@ The layouts are told apart by content, since collections name their files freely
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
+from twin.files import limits
 from twin.files.plant.cells import Cells, Row
 from twin.files.text import read_text
 from twin.problems import InputError, Problem
@@ -20,7 +22,10 @@ _ADVICE = "a plant is a folder of tables, a workbook, or one job-shop or flexibl
 
 
 def load_benchmark(path: Path) -> Cells:
-    numbered = list(_numeric_lines(read_text(path)))
+    numbered = list(islice(_numeric_lines(read_text(path)), limits.PLANT_ROWS + 2))
+    limits.require(len(numbered) - 1, limits.PLANT_ROWS, "rows", str(path))
+    size = sum(len(line) for _, line in numbered)
+    limits.require(size, limits.BENCHMARK_NUMBERS, "numbers", str(path), "take a smaller instance")
     lines = [line for _, line in numbered]
     if not lines or len(lines[0]) < 2 or not 0 < lines[0][1] <= _MOST_MACHINES:
         cause = "it is no workbook, and does not begin with the numbers of jobs and machines"

@@ -95,6 +95,10 @@ class _Builder:
             self.problems.append(row.problem(column, cause, advice))
 
     def _value(self, text: str, column: Column) -> Any:
+        if text == values.NOT_CALCULATED:
+            raise LookupError("the formula has no result", "open the workbook in Excel and save it")
+        if values.is_failed_formula(text):
+            raise LookupError(f"{text} is a formula that failed", "mend it, or type the value")
         value = column.kind.read(text, self.clock)
         names = self._known(column.names) if column.names else None
         if names is None:
@@ -117,7 +121,9 @@ class _Builder:
 
     def _settings(self) -> dict[str, Any]:
         row = self.cells.settings
-        for key in row.cells:
+        for key, text in row.cells.items():
+            if key in SETTINGS and values.is_failed_formula(text):
+                self._report(row, key, f"{text} is a formula that failed", "type the value")
             if key not in SETTINGS and (
                 meant := near_miss(key, SETTINGS.keys() - row.cells.keys())
             ):

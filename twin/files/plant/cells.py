@@ -29,6 +29,12 @@ class Cells:
     tables: dict[str, list[Row]] = field(default_factory=dict)
 
 
+def own_headers(layout: Layout, rows: list[Row]) -> list[str]:
+    """The columns that a user added."""
+    known = set(layout.headers)
+    return list(dict.fromkeys(h for row in rows for h in row.cells if h not in known))
+
+
 def to_cells(plant: Plant) -> Cells:
     """The tables that say exactly this plant, with defaults left blank."""
     settings = {

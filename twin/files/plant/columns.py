@@ -1,5 +1,6 @@
 """The kinds of column in a plant's tables: how each reads a cell, and how it spells a value."""
 
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -7,6 +8,7 @@ from typing import Any, Literal
 
 from twin.clock import DAY, HOUR, MINUTE, Clock
 from twin.files import dates, limits, values
+from twin.files.names import has_lost_digits
 from twin.plant import Span
 
 _LARGEST = 1e12
@@ -125,7 +127,7 @@ def local_text(moment: datetime) -> str:
 
 def choice(choices: Sequence[str]) -> Kind:
     def read(text: str, _: Clock) -> str:
-        word = "_".join(text.lower().split())
+        word = "_".join(unicodedata.normalize("NFKC", text).lower().split())
         if word not in choices:
             raise ValueError(f"{values.quoted(text)} is not one of the choices")
         return word
@@ -136,8 +138,8 @@ def choice(choices: Sequence[str]) -> Kind:
 def _name(text: str, _: Clock) -> str:
     if len(text) > _LONGEST_NAME:
         raise ValueError(f"the text is longer than the limit of {_LONGEST_NAME:,} letters")
-    if text in ("#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!"):
-        raise ValueError(f"{text} is a formula that failed")
+    if has_lost_digits(text):
+        raise ValueError(f"{text} is a long number that a spreadsheet has rounded")
     return text
 
 
@@ -154,7 +156,7 @@ def _clock_text(seconds: int) -> str:
 def _pauses(text: str, _: Clock) -> tuple[Span, ...]:
     pauses = []
     for pause in values.names(text.replace(";", "|").replace(",", "|")):
-        ends = [round(values.clock_time(end)) for end in values.RANGE.split(pause)]
+        ends = [round(values.clock_time(end)) for end in values.range_ends(pause)]
         if len(ends) != 2:
             raise ValueError(f"{values.quoted(pause)} is not a start and an end")
         pauses.append((ends[0], ends[1]))
@@ -174,7 +176,11 @@ def day(text: str) -> date:
     return found.date() if isinstance(found, datetime) else found
 
 
-TEXT = Kind(_name, advice="type it afresh")
+def _date(text: str, clock: Clock) -> date:
+    return clock.moment(START.read(text, clock)).date()
+
+
+TEXT = Kind(_name, advice="type it afresh, in a cell that is formatted as text")
 LISTABLE = Kind(_listable_name, advice="give each a row of its own")
 LIST = Kind(lambda text, _: values.names(text), holds="list")
 NUMBER = _number(-_LARGEST, "give a number")
@@ -186,6 +192,7 @@ MINUTES = _length(MINUTE)
 HOURS, POSITIVE_HOURS = _length(HOUR, most=_LARGEST), _length(HOUR, positive=True, most=_LARGEST)
 SECONDS, POSITIVE_SECONDS = _seconds(MINUTES), _seconds(_length(MINUTE, positive=True))
 START, END = _moment(end_of_day=False), _moment(end_of_day=True)
+DATE = Kind(_date, advice="give a date like 2027-03-15", holds="moment")
 DAYS = Kind(lambda text, _: values.weekdays(text), _days_text, "write Mon-Fri or Sat|Sun")
 CLOCK = Kind(
     lambda text, _: round(values.clock_time(text)),

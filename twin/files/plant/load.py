@@ -1,37 +1,48 @@
 """From a folder or a workbook to tables of text, with local spellings made plain."""
 
 import re
-import tomllib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 
 from twin.files import dates, limits, values
-from twin.files.grids import Grid
-from twin.files.names import near_miss
+from twin.files.grids import Grid, text_grid
+from twin.files.names import as_number, near_miss, without_unit
 from twin.files.plant.cells import Cells, Row
 from twin.files.plant.columns import Column
 from twin.files.plant.tables import SETTINGS, TABLES, Layout
 from twin.files.reading import Reading
+from twin.files.surveys import sheet_source
 from twin.files.table import Table, header_key, read_table, table_in
-from twin.files.text import read_text
+from twin.files.text import read_bytes
+from twin.files.toml import read_toml
 from twin.files.workbooks import Workbook
 from twin.problems import InputError, Problem
 
 SETTINGS_FILE = "plant.toml"
-_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
-_FLOATED = re.compile(r"\d+[.,]0")  # a name that a program took for a number
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_FLOATED = re.compile(r"\d+[.,]0|\d([.,]\d+)?[Ee]\+\d\d")  # a name that a program took for a number
 _DATED_SETTINGS = ("start", "holidays")
 
 _Open = Callable[[Reading, list[str]], Table]
 
 
 def settings_file(folder: Path) -> Path:
-    """Where the settings are or would be. Notepad may have added .txt to the name."""
-    spellings = (SETTINGS_FILE, f"{SETTINGS_FILE}.txt")
-    found = (file for file in sorted(folder.iterdir()) if file.name.lower() in spellings)
-    return next(found, folder / SETTINGS_FILE)
+    """Where the settings are or would be."""
+    files = sorted(folder.iterdir()) if folder.is_dir() else []
+    return next(filter(_holds_settings, files), folder / SETTINGS_FILE)
+
+
+def folder_of(path: Path) -> Path | None:
+    """The plant's folder, where the path names one or its settings."""
+    if path.is_dir():
+        return path
+    return path.parent if _holds_settings(path) and path.exists() else None
+
+
+def _holds_settings(file: Path) -> bool:
+    return file.name.lower() in (SETTINGS_FILE, f"{SETTINGS_FILE}.txt")  # as Notepad may name it
 
 
 def table_files(folder: Path) -> list[Path]:
@@ -46,9 +57,17 @@ def load_folder(folder: Path) -> tuple[Cells, list[Problem]]:
 
     file = settings_file(folder)
     settings = read_toml(file) if file.exists() else {}
+    if isinstance(section := settings.get("plant"), dict):
+        settings = section | settings
     cells = {_setting_named(key): values.cell_text(value) for key, value in settings.items()}
     sources = [(file.stem, str(file), partial(opened, file)) for file in table_files(folder)]
-    row = Row({"name": folder.absolute().name} | cells, str(file))
+    sheet = next((source for stem, source, _ in sources if header_key(stem) == "plant"), None)
+    if sheet and not file.exists() and sheet.lower().endswith(".csv"):  # saved sheet by sheet
+        file, cells = (
+            Path(sheet),
+            _settings_on(text_grid(read_bytes(Path(sheet)), sheet, Reading())),
+        )
+    row = Row({"name": folder.resolve().name} | cells, str(file))
     return _Loader(row, str(folder), "a file {}.csv").load(sources)
 
 
@@ -58,17 +77,11 @@ def load_workbook(book: Workbook) -> tuple[Cells, list[Problem]]:
 
     sheet = next((name for name in book.sheets if header_key(name) == "plant"), None)
     cells = _settings_on(book.grid(sheet)) if sheet else {}
-    sources = [(name, f"{book.file}, sheet {name}", partial(opened, name)) for name in book.sheets]
-    row = Row({"name": Path(book.file).stem} | cells, f"{book.file}, sheet plant")
+    # A hidden sheet may hold a table. But one that is only named like a table is no slip.
+    meant = (name for name in book.sheets if name not in book.hidden or header_key(name) in TABLES)
+    sources = [(name, sheet_source(book.file, name), partial(opened, name)) for name in meant]
+    row = Row({"name": Path(book.file).stem} | cells, sheet_source(book.file, sheet or "plant"))
     return _Loader(row, book.file, "a sheet named {}").load(sources)
-
-
-def read_toml(path: Path) -> dict[str, object]:
-    try:
-        return tomllib.loads(read_text(path).replace("\xa0", " "))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        advice = 'write each line like name = "Tool works" or start = 2027-03-15T06:00:00'
-        raise InputError(Problem(f"it is not valid TOML: {error}", advice, str(path))) from None
 
 
 def _setting_named(key: str) -> str:
@@ -79,7 +92,7 @@ def _settings_on(grid: Grid) -> dict[str, str]:
     """A key with its value to the right. Holidays may go on to the right and downwards."""
     settings: dict[str, str] = {}
     key, place = "", 0
-    for row in filter(any, grid.rows):
+    for row in filter(any, ([*map(values.cell_text, row)] for row in grid.rows)):
         first = next(n for n, cell in enumerate(row) if cell)
         if key != "holidays" or first <= place:
             key, place = _setting_named(row[first]), first
@@ -90,6 +103,24 @@ def _settings_on(grid: Grid) -> dict[str, str]:
         if value:
             settings[key] = value
     return settings
+
+
+def _column_named(header: str, known: Mapping[str, str]) -> str | None:
+    """The column that a header stands for, with or without a unit in brackets."""
+    name, unit = without_unit(header)
+    is_unit = unit.isdigit() or values.is_unit(unit)  # a number tells a repeated header apart
+    return known.get(header_key(header)) or (known.get(header_key(name)) if is_unit else None)
+
+
+def _other_unit(layout: Layout, name: str, *said: str | None) -> str | None:
+    """A unit of time, among those said of a column, that is not the column's own."""
+    own = {c.kind.unit for c in layout.columns if c.name == name and c.kind.holds == "length"}
+    return next((u for u in said if u and own and values.time_unit(u) not in {None, *own}), None)
+
+
+def _is_spare(cells: list[str]) -> bool:
+    """Whether a row holds only what formulas give that were filled down past the table's end."""
+    return not cells[0] and all(c in ("", "0") or values.is_failed_formula(c) for c in cells)
 
 
 class _Loader:
@@ -154,20 +185,22 @@ class _Loader:
     def _with_known_headers(self, table: Table, layout: Layout) -> Table:
         """The table under the plant's own spelling of its headers. Other columns stay as notes."""
         known = {header_key(header): header for header in layout.headers}
-        present = {known.get(header_key(header)) for header in table.columns}
-        absent = [header for header in layout.headers if header not in present]
+        names = {header: _column_named(header, known) for header in table.columns}
+        absent = [header for header in layout.headers if header not in names.values()]
         columns: dict[str, list[str]] = {}
         for header, cells in table.columns.items():
-            name = known.get(header_key(header), header)
-            cause = advice = ""
-            if name in columns or header_key(re.sub(r" \(\d+\)$", "", header)) in known.keys() - {
-                header_key(header)
-            }:
+            name, cause, advice = names[header] or header, "", ""
+            if name in columns:
                 cause, advice = "the column appears twice", "remove or rename one"
-            elif name not in present and (meant := near_miss(header, absent)):
+            elif not names[header] and (meant := near_miss(header, absent)):
                 absent.remove(name := meant)
                 cause = f"{layout.name} has no column {header!r}"
                 advice = f"did you mean {meant}? If not, give it a name less like that"
+            elif unit := _other_unit(
+                layout, name, table.units.get(header), without_unit(header)[1]
+            ):
+                cause = f"{name} cannot be in {unit}"
+                advice = "convert the numbers, or give each its unit, as in 1.5 h"
             if cause:
                 self.problems.append(Problem(cause, advice, table.source, table.header_row, header))
             columns.setdefault(name, cells)
@@ -198,10 +231,11 @@ class _Loader:
         for column in layout.columns:
             cells = table.columns.get(column.name, [])
             if column.kind.holds == "text" and all(map(_FLOATED.fullmatch, filter(None, cells))):
-                cells[:] = [cell[:-2] for cell in cells]
+                cells[:] = map(as_number, cells)
         rows = [
             Row(dict(zip(table.columns, cells, strict=True)), table.source, number)
             for number, *cells in zip(table.rows, *table.columns.values(), strict=True)
+            if not _is_spare(cells)
         ]
         for column in layout.columns:
             if column.name in table.columns and column.kind.holds not in ("text", "list"):
@@ -222,8 +256,7 @@ class _Loader:
         try:
             return values.cell_text(dates.moment(text, self.date_order))
         except values.AmbiguousError as error:
-            advice = self.reading.how_to_give("date_order", "dmy", "mdy")
-            self.problems.append(row.problem(column, str(error), advice))
+            self._unsettled(row, column, error)
         except ValueError:
             if self.date_order and dates.date_orders([text]) - {self.date_order}:
                 cause = f"{text} is not a date in the order {self.date_order}"
@@ -236,8 +269,11 @@ class _Loader:
                 return values.cell_text(values.duration(text, column.kind.unit, decimal))
             return values.cell_text(values.number(text, decimal))
         except values.AmbiguousError as error:
-            advice = self.reading.how_to_give("decimal", "point", "comma")
-            self.problems.append(row.problem(column.name, str(error), advice))
+            self._unsettled(row, column.name, error)
         except ValueError:
             pass
         return text
+
+    def _unsettled(self, row: Row, column: str, error: values.AmbiguousError) -> None:
+        advice = self.reading.how_to_give(error.setting, *error.choices)
+        self.problems.append(row.problem(column, str(error), advice))

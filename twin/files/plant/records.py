@@ -48,7 +48,8 @@ def _shift(row: Fields) -> Shift:
         return time + DAY if time <= start else time
 
     breaks = tuple((a + DAY * (a < start), closing(b)) for a, b in row.get("breaks", ()))
-    return Shift(row["name"], row["weekdays"], start, closing(row["end"]), breaks)
+    in_force = row.get("first_day"), row.get("last_day")
+    return Shift(row["name"], row["weekdays"], start, closing(row["end"]), breaks, *in_force)
 
 
 def crew(row: Fields) -> int:
@@ -127,6 +128,8 @@ def shift_faults(row: Fields) -> Iterator[Problem]:
     if any(end < start for start, end in _shift(row).breaks):
         cause = "a break ends before it starts, or straddles the start of the shift"
         yield Problem(cause, "put it inside the shift", column="breaks")
+    if "first_day" in row and row.get("last_day", row["first_day"]) < row["first_day"]:
+        yield Problem("last_day is before first_day", "swap the two dates", column="last_day")
 
 
 def routing_faults(row: Fields) -> Iterator[Problem]:

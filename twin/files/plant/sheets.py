@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from twin.files import dates, values
-from twin.files.plant.cells import Cells, Row
+from twin.files.plant.cells import Cells, Row, own_headers
 from twin.files.plant.columns import Column
 from twin.files.plant.tables import SETTINGS, TABLES, Layout
 from twin.files.writing import put, workbook
+
+__all__ = ["own_headers", "write_workbook"]
 
 _DARK, _PALE = "#1F3A5F", "#DCE6F1"
 _LAST_ROW = 1_048_575
@@ -43,12 +45,6 @@ def write_workbook(cells: Cells, path: Path, inputs: Iterable[Path]) -> None:
         _settings(book.add_worksheet("plant"), styles, cells.settings)
         for name, layout in TABLES.items():
             _table(book.add_worksheet(name), styles, layout, cells.tables.get(name, []))
-
-
-def own_headers(layout: Layout, rows: list[Row]) -> list[str]:
-    """The columns that a user added."""
-    known = set(layout.headers)
-    return list(dict.fromkeys(h for row in rows for h in row.cells if h not in known))
 
 
 def _guide(sheet: Any, styles: dict[str, Any]) -> None:

@@ -44,6 +44,8 @@ _SHIFTS = (
     Column("start", kinds.CLOCK, "When it begins, such as 06:00"),
     Column("end", kinds.CLOCK, "When it ends. At or before the start means on the next day"),
     Column("breaks", kinds.BREAKS, "Its breaks: 10:00-10:20|12:00-12:10", "none"),
+    Column("first_day", kinds.DATE, "The first date that it may begin on", "it always has"),
+    Column("last_day", kinds.DATE, "The last date that it may begin on", "it goes on"),
 )
 _MACHINES = (
     Column("machine", kinds.TEXT, "Its name", field="name"),
@@ -179,7 +181,7 @@ _LAYOUTS = (
         "The working week",
         "shifts",
         records.SHIFTS,
-        ("shift", "days", "start"),
+        ("shift", "days", "start", "first_day"),
         _SHIFTS,
         unique=False,
         faults=records.shift_faults,
