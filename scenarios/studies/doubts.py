@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from twin.calendars import Calendars
+from twin.clock import DAY
 from twin.plant import Plant
 from twin.problems import Problem, did_you_mean
 
@@ -17,6 +19,13 @@ def doubts(before: Plant, after: Plant) -> Iterator[Problem]:
             yield Problem(cause, "check its date")
         elif outage.end == outage.start:
             yield Problem(f"the outage of {outage.resource} has no length", "give a later end")
+    today = after.clock.start.date()
+    for shift in after.shifts:
+        if shift.last_day and shift not in before.shifts:
+            calendars = Calendars(after, ((shift.last_day - today).days + 1) * DAY)
+            if not calendars.sittings(shift) or shift.last_day < today:
+                cause = f"shift {shift.name} is worked on no day of the plan"
+                yield Problem(cause, "check its days and dates, and the plant's holidays")
     needed = _needed_skills(after)
     for skill in sorted(_held_skills(after) - _held_skills(before) - needed):
         yield Problem(f"no work needs the skill {skill}", did_you_mean(skill, sorted(needed)))
