@@ -13,12 +13,12 @@ if TYPE_CHECKING:
 VERSION = 1
 MAX_FRAME_BYTES = 2048
 MAX_NAME_LENGTH = 64
+YEAR_3000 = 32_503_680_000  # In Unix time. No reading is dated so late, nor before 1970.
 FRAME_TOPIC = "shoptwin/boards/{}/frames"
 STATUS_TOPIC = "shoptwin/boards/{}/status"
 
 _MARK = b"@%d " % VERSION
 _CHECKSUM_BYTES = len(" *01234567")
-_YEAR_3000_MS = 32_503_680_000_000
 
 
 class FrameError(ValueError):
@@ -143,6 +143,6 @@ def _is_printable(code: int) -> bool:
 
 def _count(fields: "dict[str, Any]", key: str, default: "int | None" = None) -> int:
     value = fields.get(key, default)
-    if type(value) is not int or not 0 <= value < _YEAR_3000_MS:
+    if type(value) is not int or not 0 <= value < 1000 * YEAR_3000:
         raise FrameError(f"its {key} is not a whole number in range")
     return value

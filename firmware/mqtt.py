@@ -25,6 +25,7 @@ PATIENCE_MS = 30_000
 IN_FLIGHT = 16
 
 _CONNECT, _CONNACK, _PUBLISH, _PUBACK, _PINGREQ = 0x10, 0x20, 0x30, 0x40, 0xC0
+_PINGRESP = b"\xd0\x00"
 _RETAIN, _QOS_1 = 0x01, 0x02
 _CLEAN_WITH_RETAINED_WILL, _PASSWORD, _USER = 0x2E, 0x40, 0x80
 _BAD_PASSWORD, _NOT_AUTHORISED = 4, 5
@@ -97,11 +98,17 @@ class Connection:
             raise OSError("nothing listens at its address")
 
     def _take_acknowledgements(self) -> None:
-        while answer := self._answer():
-            if answer[0] == _PUBACK:
-                if not self._awaited or answer[2:] != _packet_id(self._awaited[0]):
-                    raise OSError("it acknowledged out of turn")
-                self._outbox.release(self._awaited.pop(0))
+        for _ in range(IN_FLIGHT + 1):  # All that can be owed. A flood must not stop the sampling.
+            answer = self._answer()
+            if not answer:
+                return
+            if answer == _PINGRESP:
+                continue
+            if answer[0] != _PUBACK:
+                raise OSError("it does not speak MQTT")
+            if not self._awaited or answer[2:] != _packet_id(self._awaited[0]):
+                raise OSError("it acknowledged out of turn")
+            self._outbox.release(self._awaited.pop(0))
 
     def _answer(self) -> bytes:
         """The next whole packet, if it has come. A publisher gets none longer than four bytes."""

@@ -1,12 +1,16 @@
 """The unmodified firmware through a real Mosquitto."""
 
+import random
+import select
 import signal
+import socket
 
 import pytest
 
 from tests.boards import Listener, SimulatedBoard
 from tests.broker import Mosquitto, broker, make_certificate, until
 from tests.firmware.test_board_sensors import AT_WORK, EVERY_SENSOR
+from tests.garbage import mutated
 from twin.sources.stream import Stream
 
 __all__ = ["broker"]
@@ -146,3 +150,29 @@ def test_70000_messages_arrive_and_the_heap_does_not_grow(tmp_path, broker):
     assert host.stream.tally.duplicates == 0
     # A leak of one 32-byte block in 2,000 messages would show.
     assert min(heaps[-20:]) - min(heaps[:20]) < 1000
+
+
+@pytest.mark.parametrize("greeting", [b"", b"\x20\x02\x00\x00"], ids=["at once", "after CONNACK"])
+def test_a_broker_that_talks_nonsense_costs_no_measurement(tmp_path, greeting):
+    draw = random.Random(1)
+    answers = [
+        b"\x40\x02\x00\x01" * 2,
+        b"\x40\x00",
+        b"\xd0\x00" * 5000,
+        b"\x30\xff\xff\x7f",
+        b"\x20",
+    ]
+    answers += [b"HTTP/1.1 400 Bad Request\r\n" * 9, b"\x20\x02\x00\x63"]
+    answers += [mutated(b"\x40\x02\x00\x01\xd0\x00", draw) for _ in range(8)]
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        settings = ONE_SENSOR + network(f"mqtt://127.0.0.1:{server.getsockname()[1]}")
+        with SimulatedBoard(tmp_path, settings) as board:
+            for answer in answers:
+                board.run_until(lambda: select.select([server], [], [], 0)[0])
+                with server.accept()[0] as line:
+                    line.sendall(greeting + answer)
+                    board.run(3)
+            uptimes = [frame.uptime_ms // 1000 for frame in board.frames()]
+            assert uptimes == list(range(len(uptimes)))
+            assert b"restarting" not in board.printed()
+            assert b"does not speak MQTT" in board.printed()
