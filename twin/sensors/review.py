@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from pathlib import Path, PurePath
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from twin.files.reading import Reading as TableOptions
@@ -17,10 +17,8 @@ from twin.sensors.findings import Alert, Remark, StateChange
 from twin.sensors.monitor import Monitor
 from twin.sources.events import Reading
 from twin.sources.recordings import read_recording
-from twin.sources.tables import SUFFIXES
-from twin.sources.wiring import Wiring
-
-_LATEST_TIME = 32_503_680_000  # the year 3000
+from twin.sources.tables import file_stem
+from twin.sources.wiring import Wiring, scaled
 
 # What a channel that no table describes is taken for, by the words of its name.
 _KINDS_BY_NAME: dict[SensorKind, str] = {
@@ -84,9 +82,6 @@ def health(
     readings = [r for r in read_recording(path, reading) if since <= r.time <= until]
     if not readings:
         raise InputError(Problem("it has no readings in the time asked for", file=str(path)))
-    if not 0 <= readings[0].time <= readings[-1].time < _LATEST_TIME:
-        advice = "write times like 2027-03-15 06:00, or as seconds from 0"
-        raise InputError(Problem("its times are not between 1970 and 3000", advice, str(path)))
     notes: list[str] = []
     wiring = _wire(dict.fromkeys((r.board, r.channel) for r in readings), plant, machine, notes)
     sensors = list(dict.fromkeys(sensor for rows in wiring.values() for sensor in rows))
@@ -118,7 +113,7 @@ def _wire(
 
 def _owner(board: str, channel: str, plant: Plant | None) -> str:
     """The machine that the channel, the board or the file is named after, or the only one."""
-    board = PurePath(board).stem if board.lower().endswith(SUFFIXES) else board
+    board = file_stem(board) or board
     machines = {header_key(name): name for name in plant.machines} if plant else {}
     otherwise = next(iter(machines.values())) if len(machines) == 1 else board
     return machines.get(header_key(channel)) or machines.get(header_key(board), otherwise)
@@ -140,7 +135,7 @@ def _play(
     for board, channel, time, raw in readings:
         for trace in feeds[board, channel]:
             sensor, skipped = trace.sensor, monitor.skipped
-            value = raw * sensor.scale + sensor.offset
+            value = scaled(sensor, raw)
             for finding in monitor.update(sensor, time, value):
                 if isinstance(finding, Alert):
                     histories.setdefault(finding.key, []).append(finding)

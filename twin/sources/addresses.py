@@ -46,6 +46,8 @@ Address = Broker | Port | Path
 
 def parse_address(address: str | Path) -> Address:
     text = str(address)
+    if not text.strip() or "\0" in unquote(text):
+        raise InputError(Problem("an address is blank, or holds a null character", _FORMS))
     scheme, marked, rest = text.partition("://")
     if not marked:
         return Port(text) if _is_port(text) else Path(text)
@@ -62,7 +64,10 @@ def parse_address(address: str | Path) -> Address:
 def _is_port(text: str) -> bool:
     # A port that is unplugged just now has no file, so the name must do.
     named = re.fullmatch(r"(\\\\\.\\)?COM\d+|/dev/(tty|cu\.|serial/|pts/).*", text, re.IGNORECASE)
-    return bool(named) or Path(text).is_char_device()
+    try:
+        return bool(named) or Path(text).is_char_device()
+    except OSError:  # Whoever opens it as a file will say what is wrong.
+        return False
 
 
 def _port(text: str) -> Port:
@@ -82,8 +87,8 @@ def _broker(text: str) -> Broker:
         host, port = url.hostname, url.port
         (host or "").encode("idna")
     except ValueError:
-        host = None
-    if not host or url.path.strip("/"):
+        host = port = None
+    if not host or port == 0 or url.path.strip("/"):
         raise InputError(Problem("the broker's address is not a host and a port", _FORMS))
     tls = url.scheme == "mqtts"
     options = dict(parse_qsl(url.query.replace("+", "%2B"), keep_blank_values=True))

@@ -3,27 +3,33 @@
 import os
 import re
 import ssl
-import tomllib
 from base64 import b64encode
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
 
 from firmware.frames import MAX_FRAME_BYTES, Frame, encode, is_name
+from twin.files import values
+from twin.files.text import read_text
+from twin.files.toml import read_toml
 from twin.problems import InputError, Problem
 from twin.sources.addresses import PASSWORD_VARIABLE, Broker, parse_address
 
 WIFI_VARIABLE = "SHOPTWIN_WIFI_PASSWORD"
 MAX_SENSORS = 8
+MAX_FILTERS = 8
 
 # Not listed: the flash (6–11), the serial line (1, 3), and those that steer the boot (0, 2, 12).
 _TWO_WAY_PINS = (4, 5, 13, 14, 15, 16, 17, 18, 19, 21, 22, 23, 25, 26, 27, 32, 33)
 _INPUT_PINS = (34, 35, 36, 37, 38, 39)
 _ANALOG_PINS = (32, 33, *_INPUT_PINS)
 _WINDOW_SECONDS = 0.25  # What one windowed sensor takes of an interval, arithmetic included.
+_CERTIFICATE = r"-----BEGIN CERTIFICATE-----[\w\s+/=]+-----END CERTIFICATE-----"
 
 
 def _among(pins: tuple[int, ...], job: str) -> AfterValidator:
@@ -41,11 +47,17 @@ def _plain_name(name: str) -> str:
     return name
 
 
+def _as_number(cell: object) -> object:
+    """The TOML reader leaves 0.20 and 0,2 as text. A point is a decimal point, as TOML has it."""
+    return values.number(cell, None if "," in cell else "point") if isinstance(cell, str) else cell
+
+
+_Number = Annotated[float, BeforeValidator(_as_number)]
 _Name = Annotated[str, AfterValidator(_plain_name)]
 _BusPin = Annotated[int, _among(_TWO_WAY_PINS, "carry a bus")]
 _AnalogPin = Annotated[int, _among(_ANALOG_PINS, "read a voltage while Wi-Fi is on")]
 _InputPin = Annotated[int, _among(_TWO_WAY_PINS + _INPUT_PINS, "be an input")]
-_Coefficient = Annotated[float, Field(gt=0, le=1)]
+_Coefficient = Annotated[_Number, Field(gt=0, le=1)]
 
 
 class _Section(BaseModel):
@@ -64,13 +76,16 @@ class _Average(_Section):
 
 class _Adaptive(_Section):
     type: Literal["adaptive"]
-    gap: float = Field(ge=0)
+    gap: _Number = Field(ge=0)
     slow: _Coefficient = 0.1
     fast: _Coefficient = 0.9
 
 
+_Filter = Annotated[_Median | _Average | _Adaptive, Field(discriminator="type")]
+
+
 class _Filtered(_Section):
-    filters: list[Annotated[_Median | _Average | _Adaptive, Field(discriminator="type")]] = []
+    filters: list[_Filter] = Field([], max_length=MAX_FILTERS)
 
 
 class _Accelerometer(_Filtered):
@@ -100,7 +115,7 @@ class _Voltage(_Filtered):
 
 class _Sct013(_Voltage):
     driver: Literal["sct013"]
-    amps_per_volt: float = Field(gt=0)
+    amps_per_volt: _Number = Field(gt=0)
 
 
 class _Max9814(_Voltage):
@@ -109,8 +124,8 @@ class _Max9814(_Voltage):
 
 class _Analog(_Voltage):
     driver: Literal["analog"]
-    scale: float = 1.0
-    offset: float = 0.0
+    scale: _Number = 1.0
+    offset: _Number = 0.0
 
 
 class _Contact(_Section):
@@ -141,7 +156,7 @@ class _Network(_Section):
 class _BoardFile(_Section):
     format: Literal[1]
     board: _Name
-    interval_seconds: float = Field(5, ge=1, le=3600)
+    interval_seconds: _Number = Field(5, ge=1, le=3600)
     network: _Network | None = None
     sensors: dict[_Name, Annotated[_Sensor, Field(discriminator="driver")]] = Field(
         min_length=1, max_length=MAX_SENSORS
@@ -169,25 +184,23 @@ def read_board_file(path: Path) -> dict[str, Any]:
 
 def _validated(path: Path) -> _BoardFile:
     try:
-        return _BoardFile.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
-    except OSError as error:
-        raise InputError(Problem(f"cannot read it ({error.strerror})", file=str(path))) from None
+        return _BoardFile.model_validate(read_toml(path, 'board = "saw" or interval_seconds = 5'))
     except ValidationError as error:
-        problems = []
-        for fault in error.errors():
-            place = [str(key) for key in fault["loc"]]
-            if place[0] == "sensors":
-                del place[2:3]  # The driver's name, which is no key of the file.
-            cause = fault["msg"].removeprefix("Value error, ")
-            advice = ""
-            if fault["type"] == "extra_forbidden":
-                cause, advice = "there is no such key", "check its spelling"
-            if "password" in place[-1]:
-                advice = f"set {WIFI_VARIABLE} and {PASSWORD_VARIABLE} instead"
-            problems.append(Problem(f"{'.'.join(place)}: {cause}", advice, str(path)))
-        raise InputError(*problems) from None
-    except ValueError as error:
-        raise InputError(Problem(f"it is not TOML in UTF-8 ({error})", file=str(path))) from None
+        raise InputError(*(_problem(fault, path) for fault in error.errors())) from None
+
+
+def _problem(fault: ErrorDetails, path: Path) -> Problem:
+    place = [str(key) for key in fault["loc"]]
+    if place[0] == "sensors":
+        del place[2:3]  # The driver's name, which is no key of the file.
+    cause, advice = fault["msg"].removeprefix("Value error, "), ""
+    if fault["type"] == "extra_forbidden":
+        cause, advice = "there is no such key", "check its spelling"
+    elif fault["type"] == "int_type" and isinstance(fault["input"], str):
+        advice = "write it without quotes"
+    if "password" in place[-1]:
+        advice = f"set {WIFI_VARIABLE} and {PASSWORD_VARIABLE} instead"
+    return Problem(f"{'.'.join(place)}: {cause}", advice, str(path))
 
 
 def _buses(board: _BoardFile) -> list[tuple[int, int]]:
@@ -235,7 +248,12 @@ def _other_clashes(board: _BoardFile) -> Iterator[tuple[str, str]]:
 
 
 def _network_settings(network: _Network, path: Path) -> dict[str, Any]:
-    broker = parse_address(network.broker)
+    try:
+        broker = parse_address(network.broker)
+    except InputError as error:
+        raise InputError(
+            *(replace(problem, file=str(path)) for problem in error.problems)
+        ) from None
     if not isinstance(broker, Broker):
         raise InputError(Problem("network.broker is no broker", "write mqtt://HOST", str(path)))
     if broker.user and PASSWORD_VARIABLE not in os.environ:
@@ -260,9 +278,13 @@ def _authority(broker: Broker, board_file: Path) -> str:
         cause = "a board knows no certificate authorities"
         raise InputError(Problem(cause, "add ?ca=FILE to network.broker", str(board_file)))
     path = board_file.parent / broker.authority
-    text = path.read_text(encoding="latin-1") if path.is_file() else ""
-    found = re.findall(r"-----BEGIN CERTIFICATE-----[\w\s+/=]+-----END CERTIFICATE-----", text)
-    if len(found) != 1:
-        cause = f"it holds {len(found)} certificates" if path.is_file() else "there is no such file"
-        raise InputError(Problem(cause, "give the authority's own, in PEM form", str(path)))
-    return b64encode(ssl.PEM_cert_to_DER_cert(found[0])).decode()
+    found = re.findall(_CERTIFICATE, read_text(path))
+    cause = f"it holds {len(found)} certificates"
+    if len(found) == 1:
+        try:
+            certificate = ssl.PEM_cert_to_DER_cert(found[0])
+            ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(cadata=certificate)
+            return b64encode(certificate).decode()
+        except (ValueError, ssl.SSLError):
+            cause = "its certificate is damaged"
+    raise InputError(Problem(cause, "give the authority's own, in PEM form", str(path)))

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+_JOINERS = "\u200c\u200d"  # They are part of Persian and Indic spelling.
+
 
 class Reading(NamedTuple):
     """One value of one channel."""
@@ -57,9 +59,12 @@ class Notice:
     text: str
 
     def __str__(self) -> str:
-        """Safe for a terminal, whatever a board has sent."""
-        line = f"{self.subject}: {self.text}"
-        return "".join(letter if letter.isprintable() else " " for letter in line)
+        return printable(f"{self.subject}: {self.text}")
 
 
 Event = Sample | Message | Notice
+
+
+def printable(text: str) -> str:
+    """One line that is safe for a terminal and can be stored, whatever a board has sent."""
+    return "".join(c if c.isprintable() or c in _JOINERS else " " for c in text)

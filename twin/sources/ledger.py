@@ -153,7 +153,7 @@ class Ledger:
     def _dated(self, frame: Frame) -> Sample:
         boot = self._boards[frame.board].boots[frame.boot]
         if boot.anchor and frame.time_ms is None:
-            time = round(boot.anchor.started + frame.uptime_ms / 1000, 3)
+            time = max(0, round(boot.anchor.started + frame.uptime_ms / 1000, 3))
             if frame.sequence > boot.newest[0]:
                 # A better anchor must not turn time back, unless the old one was plainly wrong.
                 if 0 <= boot.newest[1] - time < JITTER_SECONDS:

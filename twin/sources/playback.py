@@ -8,16 +8,18 @@ from pathlib import Path
 
 from twin.files.reading import Reading as TableOptions
 from twin.problems import InputError, Problem
-from twin.sources.recordings import recorded
+from twin.sources.recordings import BATCH, recorded
 from twin.sources.source import Arrival
 
-BATCH = 1000
+
+def require_speed(speed: float) -> None:
+    if not speed > 0:
+        raise InputError(Problem(f"a speed of {speed:g} plays nothing", "give one above 0"))
 
 
 class Playback:
     def __init__(self, paths: Iterable[Path], speed: float, options: TableOptions | None) -> None:
-        if not speed > 0:
-            raise InputError(Problem(f"a speed of {speed:g} plays nothing", "give one above 0"))
+        require_speed(speed)
         self._files = [recorded(path, options) for path in paths]
         self._rest = heapq.merge(*self._files, key=lambda arrival: arrival.time)
         self._next = next(self._rest, None)

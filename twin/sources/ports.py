@@ -9,7 +9,7 @@ import serial
 from firmware.frames import MAX_FRAME_BYTES, FrameError, from_fields, unseal
 from twin.problems import InputError, Problem
 from twin.sources.addresses import Port
-from twin.sources.events import Notice
+from twin.sources.events import Notice, printable
 from twin.sources.source import Arrival, Inbox, Received
 
 RETRY_SECONDS = 0.5
@@ -39,7 +39,7 @@ class Scanner:
                 fields = unseal(line[start.start() :])
                 if "log" in fields:
                     board = str(fields.get("board", self._link))
-                    return Notice(now, "log", board, str(fields["log"]))
+                    return Notice(now, "log", printable(board), printable(str(fields["log"])))
                 return Received(from_fields(fields), now)
             except FrameError as error:
                 reason = str(error)

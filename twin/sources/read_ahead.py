@@ -33,7 +33,10 @@ class _ReadAhead:
 
 
 class HastyClient(Client):
-    """Should a later paho make its socket elsewhere, this is only as slow as any other client."""
+    """paho has no public way to wrap its socket, so a test holds that this one is still called.
+
+    Should a later paho make its socket elsewhere, this is only as slow as any other client.
+    """
 
     def _create_socket(self) -> Any:
         return _ReadAhead(super()._create_socket())

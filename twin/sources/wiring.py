@@ -2,35 +2,47 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from pathlib import PurePath
 
 from twin.plant import Sensor
-from twin.sources.events import Reading
-from twin.sources.tables import SUFFIXES
+from twin.sources.tables import file_stem
+
+
+def scaled(sensor: Sensor, raw: float) -> float:
+    return raw * sensor.scale + sensor.offset
 
 
 class Wiring:
     def __init__(self, sensors: Iterable[Sensor]) -> None:
+        rows = tuple(sensors)
+        self._exact, self._loose = _Index(rows, loose=False), _Index(rows, loose=True)
+
+    def sensors(self, board: str, channel: str) -> list[Sensor]:
+        """The rows that a board's channel feeds. Case and spacing count only where they decide."""
+        return self._exact.sensors(board, channel) or self._loose.sensors(board, channel)
+
+
+class _Index:
+    def __init__(self, sensors: Iterable[Sensor], *, loose: bool) -> None:
+        self._loose, key = loose, self._key
         self._on_boards: dict[tuple[str, str], list[Sensor]] = defaultdict(list)
         self._in_tables: dict[str, list[Sensor]] = defaultdict(list)
         for sensor in sensors:
-            for name in {sensor.channel, sensor.column or sensor.channel}:
-                self._on_boards[sensor.board or sensor.machine, name].append(sensor)
-            self._in_tables[sensor.column or sensor.channel].append(sensor)
-
-    def place(self, reading: Reading) -> list[tuple[Sensor, float]]:
-        """Each row that the reading feeds, with the value after that row's scale and offset."""
-        rows = self.sensors(reading.board, reading.channel)
-        return [(sensor, reading.value * sensor.scale + sensor.offset) for sensor in rows]
+            column = key(sensor.column or sensor.channel)
+            for name in {key(sensor.channel), column}:
+                self._on_boards[key(sensor.board or sensor.machine), name].append(sensor)
+            self._in_tables[column].append(sensor)
 
     def sensors(self, board: str, channel: str) -> list[Sensor]:
         """A table's column goes to the board that the file is named after, else to the rows that
         name it as their column, else to the one row that has it as its channel."""
-        if rows := self._on_boards.get((board, channel)):
+        channel, stem = self._key(channel), file_stem(board)
+        rows = self._on_boards.get((self._key(board), channel), [])
+        if rows or stem is None:
             return rows
-        if not board.lower().endswith(SUFFIXES):
-            return []
-        if rows := self._on_boards.get((PurePath(board).stem, channel)):
+        if rows := self._on_boards.get((self._key(stem), channel), []):
             return rows
         rows = self._in_tables.get(channel, [])
         return rows if len(rows) == 1 else [sensor for sensor in rows if sensor.column]
+
+    def _key(self, name: str) -> str:
+        return "".join(name.casefold().replace("_", " ").split()) if self._loose else name

@@ -12,7 +12,7 @@ from twin.sources.events import Message, Sample
 from twin.sources.mqtt import Link
 from twin.sources.senders import open_sender
 from twin.sources.stream import Stream
-from twin.sources.wiring import Wiring
+from twin.sources.wiring import Wiring, scaled
 
 __all__ = ["broker"]
 
@@ -186,7 +186,11 @@ def test_esphome_tasmota_and_plain_json_topics_feed_their_rows(broker):
         until(lambda: host.has(6))
         assert host.notices("fault") == ["heat: no number on oven/sensor/heat/state"]
     readings = [reading for sample in host.samples for reading in sample.readings()]
-    placed = [(s.machine, s.channel, v) for r in readings for s, v in Wiring(sensors).place(r)]
+    placed = [
+        (sensor.machine, sensor.channel, scaled(sensor, reading.value))
+        for reading in readings
+        for sensor in Wiring(sensors).sensors(reading.board, reading.channel)
+    ]
     assert placed == [
         ("oven", "heat", 181.5),
         ("oven", "door", 1),
@@ -196,3 +200,11 @@ def test_esphome_tasmota_and_plain_json_topics_feed_their_rows(broker):
         ("press", "bar", 6),
     ]
     assert readings[-1].time == 1_800_000_000.5
+
+
+def test_paho_still_makes_its_socket_where_we_read_ahead(broker):
+    link = Link(parse_address(broker.url))
+    link.open(patient=False)
+    socket = link.client.socket()
+    link.close()
+    assert hasattr(socket, "in_hand"), "see whether this paho needs twin/sources/read_ahead.py"

@@ -106,7 +106,7 @@ def test_the_manuals_board_file_is_read_with_the_environments_passwords(tmp_path
         (DOOR + '[network]\nwifi = "w"\nbroker = "mqtt://ann@office"', "has no password"),
         (DOOR + '[network]\nwifi = "w"\nbroker = "office"', "write mqtt://HOST"),
         (DOOR + '[network]\npassword = "hunter2"', "set SHOPTWIN_WIFI_PASSWORD"),
-        ("a = {", "not TOML"),
+        ("a = {", "not valid TOML"),
         ("", "at least 1"),
     ],
 )
@@ -115,3 +115,10 @@ def test_mistakes_in_the_boards_file_are_named(tmp_path, rest, complaint):
     with pytest.raises(InputError, match=re.escape(complaint)) as refusal:
         read_board_file(tmp_path / "saw.toml")
     assert "hunter2" not in str(refusal.value)
+
+
+def test_a_decimal_may_be_spelled_in_any_way(tmp_path):
+    sensor = '[sensors.oil]\ndriver = "analog"\npin = 34\nscale = 1.500\noffset = -0,25\n'
+    (tmp_path / "saw.toml").write_text(HEAD + sensor, encoding="utf-8")
+    row = read_board_file(tmp_path / "saw.toml")["sensors"]["oil"]
+    assert (row["scale"], row["offset"]) == (1.5, -0.25)

@@ -13,7 +13,7 @@ from twin.files.reading import Reading as TableOptions
 from twin.plant import Sensor
 from twin.problems import InputError
 from twin.sources import playback
-from twin.sources.events import Reading, Sample
+from twin.sources.events import Sample
 from twin.sources.recordings import Recorder, read_recording
 from twin.sources.senders import open_sender
 from twin.sources.stream import Stream
@@ -168,10 +168,11 @@ def test_the_ims_bearings_are_read_whole():
         ("log.csv", "amps", []),
         ("log.csv", "heat", ["saw"]),
         ("log.csv", "Bearing 1", ["mill"]),
+        ("log.csv", "BEARING_1", ["mill"]),
+        ("Saw.CSV", "Amps", ["saw"]),
     ],
 )
 def test_a_reading_finds_its_rows(board, channel, machines):
     sensors = [Sensor("saw", "amps"), Sensor("saw", "heat"), Sensor("mill", "amps", board="box")]
     wiring = Wiring([*sensors, Sensor("mill", "shake", column="Bearing 1")])
-    placed = wiring.place(Reading(board, channel, 0, 1))
-    assert [sensor.machine for sensor, _ in placed] == machines
+    assert [sensor.machine for sensor in wiring.sensors(board, channel)] == machines
