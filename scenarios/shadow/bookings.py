@@ -8,14 +8,18 @@ from typing import Literal, get_args
 
 from pydantic import TypeAdapter, ValidationError
 
+from firmware.frames import YEAR_3000
+from twin.clock import DAY, MINUTE
 from twin.files import dates
+from twin.files.limits import HORIZON_DAYS
 from twin.operations import Key
 from twin.plant import Plant
 from twin.problems import InputError, Problem, did_you_mean
 
 Kind = Literal["start", "finish", "quantity", "absence", "breakdown", "stop", "cancel"]
 
-_LATEST_TIME = 32_503_680_000  # the year 3000
+CLOCK_SLACK = 5 * MINUTE  # by which a terminal's clock may be fast
+
 _LONGEST_REASON = 200
 
 
@@ -111,9 +115,13 @@ def from_cells(plant: Plant, cells: dict[str, object]) -> Booking:
             cells[name] = str(cell)
     _require(str(cells.get("kind", "")), get_args(Kind), "there is no kind of booking")
     try:
-        return _BOOKING.validate_python(cells)
+        # From JSON, which refuses the half of a surrogate pair that no store could hold.
+        return _BOOKING.validate_json(json.dumps(cells))
     except ValidationError as error:
-        faults = (Problem(f"{fault['loc'][0]}: {fault['msg']}") for fault in error.errors())
+        faults = (
+            Problem(": ".join([*map(str, fault["loc"][:1]), fault["msg"]]))
+            for fault in error.errors()
+        )
         raise InputError(*faults) from None
 
 
@@ -140,14 +148,16 @@ def checked(booking: Booking, plant: Plant, now: float, numbers: Iterable[int] =
 
 def _faults(booking: Booking, time: float, now: float) -> Iterator[Problem]:
     until = time if booking.until is None else booking.until
-    if not all(math.isfinite(moment) and 0 <= moment < _LATEST_TIME for moment in (time, until)):
+    if not all(math.isfinite(moment) and 0 <= moment < YEAR_3000 for moment in (time, until)):
         yield Problem("the booking's time is not between 1970 and 3000", "give it in seconds")
+    elif until > now + HORIZON_DAYS * DAY:
+        yield Problem(f"the {booking.kind} lies over {HORIZON_DAYS:,} days ahead", "check the year")
     if booking.until is not None and booking.until <= time:
         yield Problem(f"the {booking.kind} ends before it begins", "give a later until")
     if booking.kind == "absence" and booking.until is None:
         yield Problem("the absence has no end", "give until; it can be corrected later")
     foreseen = booking.kind == "absence" or (booking.kind == "stop" and booking.until)
-    if time > now + 300 and not foreseen:  # a terminal's clock may be a little fast
+    if time > now + CLOCK_SLACK and not foreseen:
         yield Problem(f"the {booking.kind} lies in the future", "book it when it has happened")
     if len(booking.reason) > _LONGEST_REASON or not booking.reason.isprintable():
         yield Problem(f"the reason is not one line of up to {_LONGEST_REASON} characters")

@@ -11,7 +11,7 @@ from scenarios.shadow.standing import floor_of, record_of
 from scenarios.shadow.store.reading import reading
 from twin.files.schedules import HEADERS, schedule_rows
 from twin.files.writing import csv_bytes, write_files
-from twin.sources.recordings import Recorder
+from twin.sources.recordings import replace_recording
 
 _STOPS = ("machine", "start", "end", "type", "reason")
 _EVENTS = ("order", "product", "quantity", "due", "step", "machine", "kind", "start", "end", "done")
@@ -40,8 +40,7 @@ def export(store: Path | str, out: Path | str, *, frames: bool = False) -> list[
         }
         write_files({out / name: table for name, table in tables.items()}, [Path(store)])
         if frames:
-            with Recorder(out / "frames.rec", append=False) as recorder:
-                recorder.write(rows.frames())
+            replace_recording(out / "frames.rec", rows.frames())
     return [out / name for name in (*tables, *["frames.rec"] * frames)]
 
 

@@ -112,7 +112,8 @@ def _machine(standing: Standing, name: str) -> MachineOutlook:
     if lot:
         work = work_name(lot.operation.key)
     elif isinstance(coming, Lot) and not work:
-        work = f"{'setup for' if coming.setups else 'next:'} {work_name(coming.operation.key)}"
+        doing = "setup for" if track.is_setting_up else "next:"
+        work = f"{doing} {work_name(coming.operation.key)}"
     return MachineOutlook(
         name,
         work,

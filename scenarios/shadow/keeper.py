@@ -14,8 +14,10 @@ from scenarios.shadow.boards import sensors_of
 from scenarios.shadow.records import Note, Plan, Pulse
 from scenarios.shadow.senses import Findings, Senses
 from scenarios.shadow.store.codec import as_text, frozen, thawed
+from scenarios.shadow.store.schema import may_pass, unusable
 from scenarios.shadow.store.writing import Store
 from twin.clock import DAY
+from twin.files.limits import HORIZON_DAYS
 from twin.plant import Plant
 from twin.problems import InputError, Problem
 from twin.schedule import Schedule
@@ -93,7 +95,8 @@ class Keeper:
         """Samples must be seen in the order in which they were kept."""
         wall, take, found = time.time(), self.senses.take, self.found
         newest = self.newest or 0.0
-        believable = max(wall, self.plant.clock.epoch, newest) + FURTHEST_AHEAD
+        present = max(wall, self.plant.clock.epoch)
+        believable = min(max(present, newest) + FURTHEST_AHEAD, present + HORIZON_DAYS * DAY)
         for sample in samples:
             self._seen += 1
             if sample.time <= believable:
@@ -127,10 +130,12 @@ class Keeper:
             try:
                 with self.store.transaction():
                     written = write()
-            except sqlite3.DatabaseError as error:
+            except sqlite3.Error as error:
+                if not may_pass(error):
+                    raise unusable(self.store.path, error) from None
                 cause = f"cannot write ({error})"
                 advice = "make room on its disk; a broker keeps the frames meanwhile"
-                if self._stopping() or not isinstance(error, sqlite3.OperationalError):
+                if self._stopping():
                     raise InputError(Problem(cause, advice, str(self.store.path))) from None
                 if not complained:
                     self._tell_of_store(f"{cause}; {advice}")

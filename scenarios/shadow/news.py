@@ -49,9 +49,8 @@ def outlook_notes(earlier: Outlook | None, outlook: Outlook, clock: Clock) -> It
         text = f"is in danger, {wording.percent(order.on_time)} on time: {order.why}"
         yield Note(time, "danger", order.order, text)
     if others := [order.order for order in new[_MOST_NAMED:]]:
-        yield Note(
-            time, "danger", wording.count(len(others), "more order"), wording.listing(others)
-        )
+        subject = f"{wording.count(len(others), 'more order')} in danger"
+        yield Note(time, "danger", subject, wording.listing(others))
     if safe := [o.order for o in outlook.orders if o.order in before and not o.in_danger]:
         yield Note(time, "safe", wording.listing(safe), "out of danger")
 

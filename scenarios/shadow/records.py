@@ -7,7 +7,7 @@ never renamed or removed.
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from twin.now import shifted
+from twin.now import plan_at, shifted
 from twin.plant import Plant
 from twin.schedule import Schedule
 from twin.sensors.findings import State
@@ -45,6 +45,13 @@ class Plan:
 
     def on(self, plant: Plant) -> Schedule:
         return shifted(self.schedule, self.epoch - plant.clock.epoch)
+
+    def rest(self, plant: Plant, happened: Schedule, at: int) -> Schedule:
+        """To be followed from `at`. Services that began before it was made are none of its own."""
+        made = self.epoch - plant.clock.epoch
+        before = {s.task for s in happened.stretches if s.kind == "service" and s.start < made}
+        since_made = Schedule(tuple(s for s in happened.stretches if s.task not in before))
+        return plan_at(self.on(plant), since_made, at)
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,6 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from pydantic import ValidationError
-
 from scenarios.shadow.bookings import Booking, checked
 from scenarios.shadow.records import Advice, Note, Plan
 from scenarios.shadow.store.codec import as_text, from_text
@@ -15,6 +13,7 @@ from scenarios.shadow.store.writing import Store
 from twin.files.writing import write_text
 from twin.problems import InputError, Problem
 from twin.sensors.tasks import with_alerts
+from twin.sources.events import printable
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ def take_posted(store: Store, paths: list[Path], now: float) -> list[Note]:
     for path in paths:
         try:
             request = from_text(Request, path.read_text(encoding="utf-8"))
-        except (OSError, ValidationError, UnicodeError):
+        except (OSError, ValueError):
             notes.append(Note(now, "refused", path.name, "it is no request that can be read"))
         else:
             notes += take(store, path.name, request, now)
@@ -60,7 +59,7 @@ def take(store: Store, name: str, request: Request, now: float) -> list[Note]:
             return [Note(now, "booking", f"booking {store.add_booking(booking)}", str(booking))]
         advice = open_advice(store, request.advice)
     except InputError as error:
-        return [Note(now, "refused", str(request.booking or "advice"), str(error))]
+        return [Note(now, "refused", printable(str(request.booking or "advice")), str(error))]
     subject = f"advice {advice.number}"
     store.close_advice("accepted" if request.accept else "dismissed")
     if request.accept:

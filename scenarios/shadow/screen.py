@@ -14,6 +14,7 @@ from scenarios.shadow.records import Advice, Note, Outlook
 from scenarios.shadow.view import Status, Tile
 from twin.clock import Clock
 from twin.sensors.tasks import task_name
+from twin.sources.events import printable
 
 _COLOURS = {"running": "green", "idle": "yellow", "stopped": "dim", "unknown": "magenta"}
 _FEWEST_MACHINES = 4
@@ -46,7 +47,7 @@ def screen(status: Status, height: int | None = None) -> RenderableType:
 
 
 def note_text(clock: Clock, note: Note) -> str:
-    return f"{news.when(clock, note.time)}  {note.subject}: {note.text}"
+    return printable(f"{news.when(clock, note.time)}  {note.subject}: {note.text}")
 
 
 def status_json(status: Status) -> dict[str, Any]:
@@ -68,14 +69,14 @@ def status_json(status: Status) -> dict[str, Any]:
 
 
 def _line(text: str, style: str = "") -> Text:
-    return Text("".join(letter if letter.isprintable() else " " for letter in text), style)
+    return Text(printable(text), style)
 
 
 def _heading(status: Status) -> str:
     now = "nothing heard yet" if status.now is None else news.when(status.plant.clock, status.now)
     frames = wording.count(status.stored, "frame") + f", {status.missing:,} missing"
     idle = "" if status.running else " The service is not running."
-    return f"{status.plant.name}, {now}. {frames}. Plan: {status.plan}.{idle}"
+    return f"{status.plant.name}, {now}.{idle} {frames}. Plan: {status.plan}."
 
 
 def _forecast(status: Status, outlook: Outlook, most: int) -> Iterable[Text]:
@@ -109,15 +110,17 @@ def _advice(status: Status, advice: Advice, most: int) -> Iterable[Text]:
 def _machines(status: Status, room: int | None) -> Table:
     table = Table(box=None, pad_edge=False)
     for header in ("Machine", "State", "Since", "Work", "Pieces", "OEE", "Note"):
-        side = header in ("Pieces", "OEE")
-        table.add_column(header, justify="right" if side else "left", no_wrap=header != "Note")
-    table.columns[-1].no_wrap = room is not None
+        is_figure, gives_way = header in ("Pieces", "OEE"), header in ("Work", "Note")
+        table.add_column(header, justify="right" if is_figure else "left", no_wrap=not gives_way)
     tiles = status.tiles
     if room is not None and len(tiles) > room:
         tiles = tuple(sorted(tiles, key=_calmness)[: room - 1])
         table.caption, table.caption_justify = f"and {len(status.tiles) - len(tiles)} more", "left"
     for tile in tiles:
-        table.add_row(*_cells(status.plant.clock, tile))
+        cells = _cells(status, tile)
+        for cell in cells if room else ():
+            cell.no_wrap = True
+        table.add_row(*cells)
     return table
 
 
@@ -125,18 +128,25 @@ def _calmness(tile: Tile) -> tuple[bool, ...]:
     return not tile.is_down, not tile.alerts, tile.state != "unknown", tile.state != "running"
 
 
-def _cells(clock: Clock, tile: Tile) -> Sequence[Text]:
+def _briefly(status: Status, time: float) -> str:
+    """A moment of today needs no date, which leaves room in a narrow terminal."""
+    clock = status.plant.clock
+    moment, now = (clock.moment(one - clock.epoch) for one in (time, status.now or 0))
+    return f"{moment:%H:%M}" if moment.date() == now.date() else news.when(clock, time)
+
+
+def _cells(status: Status, tile: Tile) -> Sequence[Text]:
     outlook = tile.outlook
     remarks = [task_name(a.sensor) if a.safe_until else a.sensor.channel for a in tile.alerts]
     if outlook and outlook.back_at and tile.is_down:
-        remarks.insert(0, f"back {news.when(clock, outlook.back_at)}")
+        remarks.insert(0, f"back {_briefly(status, outlook.back_at)}")
     elif tile.state == "unknown":
         remarks.append("taken to follow the plan")
     counted = outlook and outlook.made is not None
     return (
         _line(tile.machine),
         _line("down", "bold red") if tile.is_down else _line(tile.state, _COLOURS[tile.state]),
-        _line("" if tile.since is None else news.when(clock, tile.since)),
+        _line("" if tile.since is None else _briefly(status, tile.since)),
         _line(outlook.work if outlook else ""),
         _line(f"{outlook.made}/{outlook.pieces}" if outlook and counted else ""),
         _line(wording.percent(outlook.oee) if outlook and outlook.oee is not None else ""),

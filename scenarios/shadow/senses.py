@@ -7,11 +7,12 @@ from twin.plant import Sensor
 from twin.sensors.findings import Alert, Finding, Remark, State, StateChange
 from twin.sensors.monitor import Monitor
 from twin.sources.events import Sample
-from twin.sources.wiring import Wiring
+from twin.sources.wiring import Wiring, scaled
 
 COUNT_SECONDS = 30  # a fast counter makes a mark no more often, unless the state changes
 HEALTHY_READINGS = 15  # in a row after a stop, which show that a fault was mended in it
 WELL_BELOW = 0.9  # of an alert's threshold
+MOST_COUNTED = 10**7  # between two readings; a larger leap is a glitch, or another counter
 
 
 @dataclass
@@ -63,13 +64,13 @@ class Senses:
         for channel, raw in sample.values.items():
             sensors = self._feeds.get((sample.board, channel))
             for sensor in self._wire(sample, channel, found) if sensors is None else sensors:
-                machine, value = self._machines[sensor.machine], raw * sensor.scale + sensor.offset
+                machine, value = self._machines[sensor.machine], scaled(sensor, raw)
                 skipped = monitor.skipped
                 findings = monitor.update(sensor, time, value)
                 if monitor.skipped != skipped:
                     continue
                 if sensor.kind in ("pieces", "rejects"):
-                    _count(machine, sensor, value)
+                    findings += _count(machine, sensor, time, value)
                     counters.append(machine)
                 machine.heard, machine.readings[sensor.channel] = time, value
                 if machine.healthy and machine.state == "running" and sensor in machine.healthy:
@@ -98,16 +99,23 @@ class Senses:
         return self._monitor.serviced(machine.name, time, sensor.task)
 
 
-def _count(machine: _Machine, sensor: Sensor, total: float) -> None:
+def _count(machine: _Machine, sensor: Sensor, time: float, total: float) -> list[Finding]:
     """A total that falls has started again from zero. The first one heard counts for nothing."""
     last = machine.readings.get(sensor.channel, total)
     made = int(total) - int(last) if total >= last else max(0, int(total))
+    if total < last - MOST_COUNTED:  # The end of a glitch, and no new start.
+        made = 0
+    if made > MOST_COUNTED:
+        return [
+            Remark(time, sensor, f"it leapt from {last:,.0f} to {total:,.0f}, which is not counted")
+        ]
     if sensor.kind == "pieces":
         machine.pieces += made
         machine.due |= made > 0 or machine.counted_at is None
     elif machine.counted_at is not None:
         machine.rejects += made
         machine.due |= made > 0
+    return []
 
 
 def _mark_count(machine: _Machine, time: float, found: Findings) -> None:

@@ -239,6 +239,9 @@ class Service:
             self._checkpoint()
         if wall - self._pulsed < PULSE_SECONDS and not self._is_thinning:
             return
+        if keeper.found.marks or keeper.found.alerts:
+            # Readers take the pulse's time for the present, so all up to it must be stored.
+            self._checkpoint()
         self._pulsed, pulse = wall, self._pulse()
 
         def write() -> int:

@@ -11,9 +11,8 @@ from scenarios.shadow.matching.jobs import Lot, Stop
 from scenarios.shadow.matching.track import LAG, Track
 from scenarios.shadow.records import Mark
 from scenarios.shadow.store.reading import Rows
-from twin.calendars import total
 from twin.clock import HOUR
-from twin.now import UNDER_REPAIR, plan_at, plant_at
+from twin.now import UNDER_REPAIR, plant_at
 from twin.operations import Key
 from twin.plant import Outage, Plant, Progress
 from twin.schedule import Schedule, Stretch
@@ -82,11 +81,8 @@ def standing_of(rows: Rows) -> Standing:
     left = {key: _left(lot) for key, lot in floor.lots.items() if _has_pace(lot)}
     now = plant_at(plant, record, at, left)
     now = replace(now, progress=_progress(floor, now), outages=_outages(floor, now))
-    made = floor.plan.epoch - plant.clock.epoch
-    before = {s.task for s in record.stretches if s.kind == "service" and s.start < made}
-    since_made = Schedule(tuple(s for s in record.stretches if s.task not in before))
     planned = floor.plan.on(plant)
-    rest = _in_queue_order(floor, plan_at(planned, since_made, at))
+    rest = _in_queue_order(floor, floor.plan.rest(plant, record, at))
     return Standing(floor, happened, planned, now, rest, tuple(sorted(alerted & now.tasks.keys())))
 
 
@@ -130,10 +126,8 @@ def _going_on(floor: Floor) -> Iterator[Stretch]:
         for job in track.upkeep:
             if job.finished is None:
                 yield Stretch(job.kind, name, at + 1, at + 2, task=job.name)
-        lot = track.coming
-        setting_up = isinstance(lot, Lot) and not track.lot and not lot.runs
-        if isinstance(lot, Lot) and setting_up and 0 < total(lot.setups) < track.setup_seconds(lot):
-            yield lot.stretch("setup", at + 1, at + 2)
+        if isinstance(track.coming, Lot) and track.is_setting_up:
+            yield track.coming.stretch("setup", at + 1, at + 2)
     for lot in floor.lots.values():
         if lot.runs and lot.finished is None:
             yield lot.stretch("run", at + 1, at + 2)

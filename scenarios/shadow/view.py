@@ -15,7 +15,7 @@ from twin.clock import HOUR
 from twin.plant import Plant, Sensor
 from twin.schedule import Schedule
 from twin.sensors.findings import Alert, State
-from twin.sources.wiring import Wiring
+from twin.sources.wiring import Wiring, scaled
 
 STALE_SECONDS = 30  # a service that has not written for so long is taken to have died
 
@@ -110,7 +110,7 @@ def recent_readings(
             for channel, moment, raw in rows.readings(board, since, most):
                 for sensor in wiring.sensors(board, channel):
                     if sensor in found:
-                        found[sensor].append((moment, raw * sensor.scale + sensor.offset))
+                        found[sensor].append((moment, scaled(sensor, raw)))
     return {sensor: sorted(points) for sensor, points in found.items()}
 
 

@@ -20,6 +20,7 @@ from twin.plant import Plant
 from twin.problems import InputError, Problem
 from twin.schedule import Schedule
 from twin.sources.addresses import parse_address
+from twin.sources.playback import require_speed
 from twin.sources.senders import open_sender
 
 ENCORE = 3  # rounds of frames after the work is done, so that the last state is confirmed
@@ -114,11 +115,6 @@ def emulate(
             sent += len(frames)
     stage = emulator.stage
     return Emulated(sent, len(emulator.boards), stage.now, emulator.is_over, stage.happened)
-
-
-def require_speed(speed: float) -> None:
-    if not speed > 0:
-        raise InputError(Problem(f"a speed of {speed:g} plays nothing", "give one above 0"))
 
 
 def _paced(

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from scenarios.shadow.emulator.emulating import Emulator, require_speed
+from scenarios.shadow.emulator.emulating import Emulator
 from scenarios.shadow.records import Note
 from scenarios.shadow.requests import Request, post
 from scenarios.shadow.running import Kept, shadow
@@ -16,6 +16,7 @@ from twin.plant import Plant
 from twin.problems import InputError, Problem
 from twin.schedule import Schedule
 from twin.sensors.tasks import with_alerts
+from twin.sources.playback import require_speed
 from twin.sources.source import Arrival, Received
 
 ROUNDS_AT_ONCE = 30

@@ -8,7 +8,7 @@ from scenarios.shadow.records import Plan
 from twin.engine.bookings import Booking
 from twin.engine.following import follow
 from twin.engine.futures import calm_future, future, odds
-from twin.now import plan_at, plant_at, shifted
+from twin.now import plant_at, shifted
 from twin.plant import Plant, Task
 from twin.schedule import Schedule, Stretch
 from twin.simulation.reference.jobs import Job, Lot, Upkeep, queues
@@ -95,12 +95,10 @@ class Stage:
         extra = {name: replace(called_for[name], earliest=0) for name in sorted(wanted)}
         self._mending |= wanted
         now = plant_at(self.plant, record, at)
-        before = {s.task for s in record.stretches if s.kind == "service" and s.start < made}
-        since_made = Schedule(tuple(s for s in record.stretches if s.task not in before))
         tasks = {
             n: task for n, task in now.tasks.items() if n in self.plant.tasks and n not in held
         }
-        rest = plan_at(plan.on(self.plant), since_made, at)
+        rest = plan.rest(self.plant, record, at)
         followed = follow(replace(now, tasks=tasks | extra), rest)
         new = queues(self._floor.env, followed, calm_future(followed.model))
         for name, station in self._stations.items():

@@ -7,7 +7,7 @@ from dataclasses import replace
 from operator import itemgetter
 
 from scenarios.shadow.boards import sensors_of
-from scenarios.shadow.bookings import Booking
+from scenarios.shadow.bookings import CLOCK_SLACK, Booking
 from scenarios.shadow.matching.hours import Hours
 from scenarios.shadow.matching.jobs import Job, Lot, Stop, Upkeep
 from scenarios.shadow.matching.track import Track
@@ -47,8 +47,8 @@ class Floor:
         self.lots = _lots(plant)
         self._alerts = [alert for alert in alerts if alert.safe_until is not None]
         self._tasks: dict[tuple[str, int], Upkeep] = {}
-        # A terminal's clock may be a little fast.
-        booked = [(min(t, at), b) for t, b in booked if t < at + 300 and b.kind != "absence"]
+        past = ((t, b) for t, b in booked if t < at + CLOCK_SLACK and b.kind != "absence")
+        booked = [(min(t, at), b) for t, b in past]
         self._heed(booked)
         self._adopt(plans[0], 0)
         epoch = plant.clock.epoch
@@ -123,7 +123,6 @@ class Floor:
     def _adopt(self, plan: Plan, moment: int) -> None:
         self.plan = plan
         made = plan.epoch - self.plant.clock.epoch
-        stretches = plan.on(self.plant).stretches
         # Services that began while the plan waited to be accepted are its first ones.
         served = Counter(
             job.machine
@@ -134,7 +133,7 @@ class Floor:
         for track in self.tracks.values():
             track.queue = [job for job in track.upkeep if job.finished is None]
         seen: set[tuple[object, ...]] = set()
-        for stretch in stretches:
+        for stretch in plan.schedule.stretches:
             name = (stretch.key, stretch.task, stretch.machine)
             if stretch.machine not in self.tracks or (stretch.kind, *name) in seen:
                 continue
@@ -142,22 +141,23 @@ class Floor:
             seen |= {name, (stretch.kind, *name)}
             if stretch.kind == "service" and served[stretch.machine]:
                 served[stretch.machine] -= 1
-            elif (job := self._planned(stretch, moment, is_first=is_first)) and is_first:
+            elif (job := self._planned(stretch, made, moment, is_first=is_first)) and is_first:
                 self.tracks[stretch.machine].queue.append(job)
         self._queue_the_rest()
 
-    def _planned(self, stretch: Stretch, moment: int, *, is_first: bool) -> Job | None:
+    def _planned(self, stretch: Stretch, made: int, moment: int, *, is_first: bool) -> Job | None:
+        """The stretch counts from when its plan was `made`."""
         if stretch.is_production:
             lot = self.lots.get(stretch.key)
             if lot and not lot.has_begun:
-                _place(lot, stretch, is_first=is_first)
+                _place(lot, stretch, made + stretch.start, is_first=is_first)
             return lot
         job = self.task(stretch.task, moment) if stretch.kind == "maintenance" else None
         row = self.plant.reliability.get(stretch.machine)
         if stretch.kind == "service" and row and row.service is not None:
             job = Upkeep("service", "", row.machine, row.service, row.skill)
         if job:
-            job.start_from = stretch.start
+            job.start_from = made + stretch.start
         return job
 
     def _queue_the_rest(self) -> None:
@@ -212,7 +212,7 @@ def _lots(plant: Plant) -> dict[Key, Lot]:
     return lots
 
 
-def _place(lot: Lot, stretch: Stretch, *, is_first: bool) -> None:
+def _place(lot: Lot, stretch: Stretch, start: int, *, is_first: bool) -> None:
     way = lot.way_on(stretch.machine, len(stretch.operators))
     if way is None or way not in lot.operation.ways:
         return
@@ -220,9 +220,9 @@ def _place(lot: Lot, stretch: Stretch, *, is_first: bool) -> None:
         lot.setups = []
     lot.way = way
     if is_first:
-        lot.setup_from = stretch.start
+        lot.setup_from = start
     if stretch.kind == "run":
-        lot.run_from, lot.crew = stretch.start, stretch.operators
+        lot.run_from, lot.crew = start, stretch.operators
 
 
 def _foreseen(plant: Plant, booked: list[tuple[int, Booking]], at: int) -> list[Outage]:
@@ -231,6 +231,6 @@ def _foreseen(plant: Plant, booked: list[tuple[int, Booking]], at: int) -> list[
         Outage(b.operator or b.machine, moment, round(b.until) - plant.clock.epoch, b.reason)
         for moment, b in booked
         if b.until is not None
-        and (b.kind == "absence" or (b.kind == "stop" and moment >= at + 300))
+        and (b.kind == "absence" or (b.kind == "stop" and moment >= at + CLOCK_SLACK))
     ]
     return [o for o in outages if o.resource in plant.operators or o.resource in plant.machines]

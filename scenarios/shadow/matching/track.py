@@ -50,6 +50,14 @@ class Track:
             self.queue.pop(0)
         return self.queue[0] if self.queue else None
 
+    @property
+    def is_setting_up(self) -> bool:
+        """Whether the setup for the coming lot has begun and is not over."""
+        lot = self.coming
+        if self.lot or not isinstance(lot, Lot) or lot.runs:
+            return False
+        return 0 < total(lot.setups) < self.setup_seconds(lot)
+
     def enter(self, state: State, moment: int) -> None:
         self.pass_time(moment, counted=state != "unknown")
         was, self.state, self._clock = self.state, state, max(self._clock, moment)

@@ -50,11 +50,28 @@ def as_text(record: object) -> str:
 
 
 def from_text(kind: type[T], text: str) -> T:
+    """Raises ValueError where the text is no such record."""
     wanted: type = _StoredPlant if kind is Plant else kind
     record: Any = _adapter(wanted).validate_json(text)
+    if record is None:
+        raise ValueError("it is null")
     if isinstance(record, _StoredPlant):
         record = replace(record.plant, changeovers=dict(record.changeovers))
+        _require_whole(record)
     typed: T = record
+    return typed
+
+
+def _require_whole(plant: Plant) -> None:
+    ways = (way for steps in plant.routes.values() for step in steps for way in step.ways)
+    machines, products = {way.machine for way in ways}, {o.product for o in plant.orders.values()}
+    if machines - plant.machines.keys() or products - plant.routes.keys():
+        raise ValueError("it names a machine or a product that it lacks")
+
+
+def from_rows(kind: type[T], rows: list[Any]) -> list[T]:
+    """Tuples with the types of their cells checked, which SQLite does not do."""
+    typed: list[T] = _adapter(list[kind]).validate_python(rows)  # type: ignore[valid-type]
     return typed
 
 

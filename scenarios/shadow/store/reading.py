@@ -1,23 +1,36 @@
 """The store's rows as records. A reader sees one consistent moment, and never blocks the writer."""
 
-import json
 import math
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+from pydantic import Json
 
 from scenarios.shadow.bookings import Booking
 from scenarios.shadow.records import Advice, Mark, Note, Outlook, Plan, Pulse
-from scenarios.shadow.store.codec import from_text
-from scenarios.shadow.store.schema import not_begun, open_to_read, unusable
+from scenarios.shadow.store.codec import from_rows, from_text
+from scenarios.shadow.store.schema import damaged, not_begun, open_to_read, unusable
 from twin.plant import Plant
 from twin.sensors.findings import Alert
 from twin.sources.events import Sample
 
 T = TypeVar("T")
+
+_FRAMES_AT_ONCE = 1000
+
+
+class _Frame(NamedTuple):
+    board: str
+    boot: str
+    sequence: int
+    time: float
+    readings: Json[dict[str, float]]
+    faults: Json[dict[str, str]]
 
 
 @contextmanager
@@ -49,11 +62,14 @@ class Rows:
         """The plan that was active at `since`, and all later ones."""
         first = "SELECT coalesce(max(number), 0) FROM plans WHERE since <= ?"
         query = f"SELECT body FROM plans WHERE number >= ({first}) ORDER BY number"
-        return self._records(Plan, query, since)
+        if plans := self._records(Plan, query, since):
+            return plans
+        raise not_begun(self.path)
 
     def plan_origin(self) -> str:
         query = "SELECT json_extract(body, '$.origin') FROM plans ORDER BY number DESC LIMIT 1"
-        return str(self.database.execute(query).fetchone()[0])
+        row = self.database.execute(query).fetchone()
+        return str(row[0]) if row else ""
 
     def pulse(self) -> Pulse:
         return self.fact(Pulse, "pulse") or Pulse()
@@ -64,40 +80,26 @@ class Rows:
             "SELECT (SELECT min(id) FROM frames),"
             " coalesce((SELECT seq FROM sqlite_sequence WHERE name = 'frames'), 0)"
         ).fetchone()
+        (last,) = self._checked(int, [last])
         return range(first or last + 1, last + 1)
 
     def frames(self, after: int = 0, through: float = math.inf) -> Iterator[Sample]:
-        rows = self.database.execute(
-            "SELECT board, boot, sequence, time, readings, faults FROM frames"
-            " WHERE id > ? AND id <= ? ORDER BY id",
-            (after, through),
-        )
-        for board, boot, sequence, time, values, faults in rows:
-            yield Sample(
-                board,
-                boot,
-                sequence,
-                time,
-                json.loads(values),
-                json.loads(faults) if faults else {},
-            )
+        return self._frames("id > ? AND id <= ? ORDER BY id", after, through)
 
     def memory(self) -> dict[str, str]:
-        return dict(self.database.execute("SELECT board, memory FROM boards"))
+        rows = self.database.execute("SELECT board, memory FROM boards")
+        return dict(self._checked(tuple[str, str], rows))
 
     def readings(self, board: str, since: float, most: int) -> Iterator[tuple[str, float, float]]:
         """Channel, time and raw value: from the newest `most` frames, and thinned ones' means."""
-        yield from self.database.execute(
+        means = self.database.execute(
             "SELECT channel, time, total / count FROM thinned WHERE board = ? AND time >= ?",
             (board, since),
         )
-        rows = self.database.execute(
-            "SELECT time, readings FROM frames WHERE board = ? AND time >= ?"
-            " ORDER BY time DESC LIMIT ?",
-            (board, since, most),
-        )
-        for time, values in rows:
-            yield from ((channel, time, raw) for channel, raw in json.loads(values).items())
+        yield from self._checked(tuple[str, float, float], means)
+        newest = "board = ? AND time >= ? ORDER BY time DESC LIMIT ?"
+        for frame in self._frames(newest, board, since, most):
+            yield from ((channel, frame.time, raw) for channel, raw in frame.values.items())
 
     def marks(self, since: float = -math.inf, until: float = math.inf) -> list[Mark]:
         """In order of time, a count before a state; first each machine's last of both kinds
@@ -111,7 +113,7 @@ class Rows:
                 f"{within} ORDER BY time, state IS NOT NULL, rowid", (since, until)
             ),
         ]
-        return list(map(Mark._make, rows))
+        return self._checked(Mark, rows)
 
     def alerts(self) -> list[Alert]:
         """Each as last revised, the oldest first."""
@@ -120,11 +122,11 @@ class Rows:
     def notes(self, most: int) -> list[Note]:
         """The newest first."""
         query = "SELECT time, kind, subject, text FROM notes ORDER BY id DESC LIMIT ?"
-        return list(map(Note._make, self.database.execute(query, (most,))))
+        return self._checked(Note, self.database.execute(query, (most,)))
 
     def bookings(self) -> dict[int, Booking]:
         rows = self.database.execute("SELECT number, body FROM bookings")
-        return {number: from_text(Booking, body) for number, body in rows}
+        return {number: self._record(Booking, body) for number, body in rows}
 
     def forecasts(self, since: float) -> list[Outlook]:
         """Those that are kept to be scored."""
@@ -132,6 +134,8 @@ class Rows:
 
     def advice(self, number: int | None = None) -> Advice | None:
         """With no number, the advice that is open."""
+        if number is not None and abs(number) >= 2**63:
+            return None
         row = self.database.execute(
             "SELECT number, status, body FROM advice"
             " WHERE number = coalesce(?, (SELECT max(number) FROM advice))",
@@ -139,7 +143,7 @@ class Rows:
         ).fetchone()
         if row is None or (number is None and row[1] != "open"):
             return None
-        return replace(from_text(Advice, row[2]), number=row[0], status=row[1])
+        return replace(self._record(Advice, row[2]), number=row[0], status=row[1])
 
     def fact(self, kind: type[T], name: str) -> T | None:
         found = self._records(kind, "SELECT body FROM facts WHERE name = ?", name)
@@ -147,7 +151,32 @@ class Rows:
 
     def senses(self) -> bytes:
         row = self.database.execute("SELECT body FROM facts WHERE name = 'senses'").fetchone()
-        return bytes(row[0]) if row else b""
+        return row[0] if row and isinstance(row[0], bytes) else b""
 
     def _records(self, kind: type[T], query: str, *values: object) -> list[T]:
-        return [from_text(kind, body) for (body,) in self.database.execute(query, values)]
+        return [self._record(kind, body) for (body,) in self.database.execute(query, values)]
+
+    def _record(self, kind: type[T], body: str) -> T:
+        try:
+            parse: Callable[[Any, str], T] = _remembered if kind in (Plant, Plan) else from_text
+            return parse(kind, body)
+        except ValueError:
+            raise damaged(self.path) from None
+
+    def _checked(self, kind: type[T], rows: Iterable[object]) -> list[T]:
+        try:
+            return from_rows(kind, list(rows))
+        except ValueError:
+            raise damaged(self.path) from None
+
+    def _frames(self, condition: str, *values: object) -> Iterator[Sample]:
+        columns = "board, boot, sequence, time, readings, coalesce(faults, '{}')"
+        rows = self.database.execute(f"SELECT {columns} FROM frames WHERE {condition}", values)
+        while batch := rows.fetchmany(_FRAMES_AT_ONCE):
+            yield from (Sample(*frame) for frame in self._checked(_Frame, batch))
+
+
+@lru_cache(maxsize=16)
+def _remembered(kind: type, body: str) -> Any:
+    """Every forecast reads the plant and the week's plans again, which are long and immutable."""
+    return from_text(kind, body)

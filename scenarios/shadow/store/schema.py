@@ -4,9 +4,12 @@ import sqlite3
 from pathlib import Path
 
 from twin.problems import InputError, Problem
+from twin.sources.events import printable
 
 APPLICATION_ID = 0x53485457  # "SHTW"
 BUSY_SECONDS = 10
+
+_PASSING = ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_BUSY", "SQLITE_NOMEM", "SQLITE_CANTOPEN")
 
 # Each entry takes a store from one version to the next. Add to them; never change one.
 MIGRATIONS = (
@@ -58,7 +61,7 @@ def open_to_write(path: Path) -> sqlite3.Connection:
                 f"BEGIN; {script} PRAGMA application_id = {APPLICATION_ID};"
                 f"PRAGMA user_version = {number}; COMMIT;"
             )
-    except (sqlite3.Error, InputError) as error:
+    except (sqlite3.Error, InputError, UnicodeError) as error:
         database.close()
         raise unusable(path, error) from None
     return database
@@ -71,7 +74,7 @@ def open_to_read(path: Path) -> sqlite3.Connection:
     try:
         if not _version(database, path):
             raise not_begun(path)
-    except (sqlite3.Error, InputError) as error:
+    except (sqlite3.Error, InputError, UnicodeError) as error:
         database.close()
         raise unusable(path, error) from None
     return database
@@ -85,8 +88,19 @@ def not_begun(path: Path) -> InputError:
 def unusable(path: Path, error: Exception) -> InputError:
     if isinstance(error, InputError):
         return error
-    advice = "name a store or a new file, on a local disk that has room"
-    return InputError(Problem(f"it cannot be used as a store ({error})", advice, str(path)))
+    advice = "name a store or its backup, or a new file, on a local disk that has room"
+    cause = f"it cannot be used as a store ({printable(str(error))})"
+    return InputError(Problem(cause, advice, str(path)))
+
+
+def damaged(path: Path) -> InputError:
+    advice = "restore it from a backup, or name a new file"
+    return InputError(Problem("the store is damaged", advice, str(path)))
+
+
+def may_pass(error: sqlite3.Error) -> bool:
+    """Whether it is trouble with the disk, and not damage, which no waiting would mend."""
+    return getattr(error, "sqlite_errorname", "").startswith(_PASSING)
 
 
 def _connect(path: Path, mode: str) -> sqlite3.Connection:
@@ -104,6 +118,6 @@ def _version(database: sqlite3.Connection, path: Path) -> int:
     ).fetchone()
     if tables and owner != APPLICATION_ID:
         raise InputError(Problem("it is another program's database", "name a new file", str(path)))
-    if version > len(MIGRATIONS):
+    if not 0 <= version <= len(MIGRATIONS):
         raise InputError(Problem("it is a store of a later kind", "update shoptwin", str(path)))
     return int(version)

@@ -15,7 +15,7 @@ from scenarios.shadow.records import Advice, AdviceStatus, Mark, Note, Outlook, 
 from scenarios.shadow.store.codec import as_text
 from scenarios.shadow.store.lock import take_lock
 from scenarios.shadow.store.reading import Rows
-from scenarios.shadow.store.schema import open_to_write
+from scenarios.shadow.store.schema import open_to_write, unusable
 from twin.clock import HOUR, MINUTE
 from twin.plant import Plant
 from twin.problems import InputError, Problem
@@ -61,9 +61,11 @@ class Store(Rows):
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
         self.database.close()
         self._lock.close()
+        if isinstance(error, sqlite3.Error):
+            raise unusable(self.path, error) from None
 
     @contextmanager
     def transaction(self) -> Iterator[None]:

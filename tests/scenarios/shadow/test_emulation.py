@@ -1,4 +1,7 @@
 import csv
+import os
+import select
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
@@ -11,6 +14,8 @@ from scenarios.shadow.running import shadow
 from scenarios.shadow.screen import screen
 from scenarios.shadow.store.reading import reading
 from scenarios.shadow.view import status, timeline
+from tests.boards import Cable, Listener
+from tests.broker import until
 from tests.builders import at, plant, random_plant, step, way
 from tests.cli import run
 from tests.playing import typed
@@ -18,6 +23,7 @@ from tests.shadow_cases import IN_STEP, PLAN, SHOP, changed, frames_of, recordin
 from twin.operations import operations
 from twin.plant import Order, Reliability, Sensor
 from twin.sources.recordings import read_recording
+from twin.sources.stream import Stream
 
 WATCHING = replace(IN_STEP, advising=False, forecast_every=at(days=2), forecast_pause=at(days=1))
 
@@ -126,3 +132,42 @@ def test_rehearse_needs_no_broker_and_keeps_an_old_store(tmp_path):
     # Three boards, each minute until the work ends at 06:48, and three minutes more.
     assert run(*command, "--speed", "inf").json["stored"] == 3 * (409 + 3)
     assert "exists already" in run(*command).stderr
+
+
+def test_emulate_speaks_through_a_serial_line(tmp_path):
+    folder, schedule = written(tmp_path)
+    (tmp_path / "office").mkdir()
+    with (
+        Cable(tmp_path) as shop,
+        Cable(tmp_path / "office") as office,
+        Listener(Stream([office.path])) as host,
+        ThreadPoolExecutor() as pool,
+    ):
+        options = "--schedule", schedule, "--to", shop.path, "--speed", "inf", "--json"
+        sending = pool.submit(run, "emulate", folder, *options)
+
+        def carry():
+            while select.select([shop.far_end], [], [], 0.01)[0]:
+                os.write(office.far_end, os.read(shop.far_end, 4096))
+            return sending.done() and host.has(sending.result().json["sent"])
+
+        until(carry)
+    # Three boards, each minute until the work ends at 06:48, and three minutes more.
+    assert len(host.samples) == 3 * (409 + 3)
+    assert (host.stream.tally.rejected, host.stream.tally.missing) == (0, 0)
+    assert [s.values["pieces"] for s in host.samples if s.board == "SAW"][-1] == 4 + 4
+
+
+def test_a_reader_never_sees_a_present_whose_work_is_not_yet_stored(tmp_path, monkeypatch):
+    monkeypatch.setattr("scenarios.shadow.service.PULSE_SECONDS", 0)
+    store, behind = tmp_path / "s.db", []
+
+    def look():
+        seen = timeline(store)
+        behind.append(seen.now - max((s.end for s in seen.happened.stretches), default=0))
+
+    # The saw is at work without a pause for the first six hours.
+    boards = Boards(Emulator(SHOP, PLAN), until=at(hours=2.5))
+    rehearse(SHOP, PLAN, store, boards, WATCHING, on_round=look)
+    assert max(behind) <= 120
+    assert len(behind) >= 5

@@ -4,6 +4,7 @@ import subprocess
 import pytest
 
 from scenarios.shadow.view import status
+from tests.boards import program
 from tests.broker import Mosquitto, until
 from tests.places import ROOT
 from tests.shadow_cases import lone_frame, written
@@ -40,3 +41,14 @@ def test_the_brokers_files_let_each_do_its_part(tmp_path, monkeypatch):
             terminal.publish("shoptwin/bookings", '{"kind": "start", "order": "B", "step": "1"}')
             until(lambda: [e for e in terminal.read() if isinstance(e, Message) and "B" in e.text])
         assert (status(store).stored, len(status(store).bookings)) == (1, 1)
+
+
+def test_systemd_finds_no_fault_in_the_unit(tmp_path):
+    page = (ROOT / "docs" / "service.md").read_text(encoding="utf-8")
+    unit = re.findall(r"```ini\n(.*?)```", page, re.DOTALL)[-1]
+    path = tmp_path / "shoptwin.service"
+    path.write_text(unit.replace("/opt/shoptwin/bin/shoptwin", program("true")), encoding="utf-8")
+    done = subprocess.run(
+        [program("systemd-analyze"), "verify", path], capture_output=True, check=False
+    )
+    assert (done.returncode, path.name.encode() in done.stderr) == (0, False), done.stderr

@@ -147,3 +147,10 @@ def test_the_senses_thaw_but_nothing_else_does():
     foreign.extra = Path("a class that the senses never hold")
     assert pickle.loads(pickle.dumps(foreign)).extra == foreign.extra
     assert codec.thawed(codec.frozen(foreign, sensors), sensors) is None
+
+
+def test_a_store_may_have_any_name(tmp_path):
+    path = tmp_path / "Büro #2 & 100%" / "shop %41.db"
+    shadow(SHOP, PLAN, path, [recording(tmp_path / "a", [lone_frame(0, 1, x=1)])], WATCHING)
+    assert path.is_file()
+    assert status(path).stored == 1
