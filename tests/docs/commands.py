@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 import typer
 
-from scenarios.cli.main import _application
+from scenarios.cli.main import application
 from tests.cli import run
 
 # Every search, trial and live run is cut short: a command that takes one of these options gets
@@ -25,7 +25,7 @@ NOT_RUN = {
     r"shoptwin (accept|dismiss) ": "needs open advice, which a search this short may not find",
 }
 
-COMMAND_LINE = typer.main.get_command(_application())
+COMMAND_LINE = typer.main.get_command(application())
 
 
 def command_names():
