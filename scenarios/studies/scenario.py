@@ -11,7 +11,6 @@ import tomli_w
 from optimizers.maintenance import Policy
 from scenarios.studies.doubts import doubts
 from scenarios.studies.entries import Draft, Entry, spelled
-from scenarios.studies.handwritten import header_lines, parsed
 from scenarios.studies.kinds import KINDS
 from scenarios.studies.rows import patch
 from twin.checks.feasibility import check_plant
@@ -19,6 +18,7 @@ from twin.files import limits
 from twin.files.plants import TABLES, from_cells, to_cells
 from twin.files.table import header_key
 from twin.files.text import read_text
+from twin.files.toml import header_lines, parse_toml
 from twin.files.values import cell_text, quoted
 from twin.files.writing import write_text
 from twin.plant import Plant
@@ -29,6 +29,7 @@ EXAMPLES = Path(__file__).parent.parent / "examples" / "scenarios"  # for the pl
 
 _MOST_ROWS, _MOST_OF_A_KIND = 5_000, 100  # each row is looked up; each kind goes through a table
 _MOST_PROBLEMS = 50
+_EXAMPLE = 'name = "Two off sick" or start = 2027-03-16T06:00:00'
 
 
 class Variant(NamedTuple):
@@ -78,7 +79,7 @@ class Scenario:
         """With no name in the text, the scenario is named as its file."""
         settings: dict[str, Any] = {}
         changes: dict[str, Any] = {}
-        for key, value in parsed(text, file).items():
+        for key, value in parse_toml(text, file, _EXAMPLE).items():
             known = spelled(key, ("format", "name", *TABLES, *KINDS))
             if known in settings:
                 raise InputError(Problem(f"{known} is given twice", "keep one", file))
