@@ -12,7 +12,15 @@ from scipy.stats import binom
 from scenarios.studies.builders import rush_order
 from scenarios.studies.effects import Effect, Plans, best_of, effect, paid_until
 from scenarios.studies.scenario import Variant
-from scenarios.studies.searching import USUAL, Bench, Effort, OnProgress, bench_for
+from scenarios.studies.searching import (
+    USUAL,
+    Bench,
+    Effort,
+    OnProgress,
+    bench_for,
+    borrowed,
+    hastened,
+)
 from scenarios.studies.slotting import slotted
 from scenarios.studies.study import heading
 from twin.clock import MINUTE
@@ -157,10 +165,17 @@ def _finishes(forecast: Forecast, order: str) -> Array:
 
 
 def _offer(today: Forecast, slot: Forecast, order: str, rank: int) -> Offer:
-    finishes, until = _finishes(slot, order), paid_until(today)
-    date = -(-int(finishes[rank]) // MINUTE) * MINUTE
-    harm = effect(Plans(today, until), Plans(slot, until))
-    return Offer(date, Way(slot, float(np.mean(finishes <= date)), harm))
+    date, until = -(-int(_finishes(slot, order)[rank]) // MINUTE) * MINUTE, paid_until(today)
+    return Offer(date, _way(Plans(today, until), Plans(slot, until), order, date))
+
+
+def _way(without: Plans, plans: Plans, order: str, date: int) -> Way:
+    on_time = float(np.mean(_finishes(plans.best, order) <= date))
+    return Way(plans.best, on_time, effect(without, plans))
+
+
+def _without(schedule: Schedule, order: str) -> Schedule:
+    return Schedule.of(stretch for stretch in schedule.stretches if stretch.order != order)
 
 
 def _worth_offering(offers: Sequence[Offer]) -> list[Offer]:
@@ -188,20 +203,29 @@ def _replanned(
         *(bench.searches(Variant(_firm(slot, order)), slot.schedule, slot.plant) for slot in slots),
     ]
     without, *found = bench.run_groups("Replanning around it", groups)
-    base = Plans(best_of([today, *without]), paid_until(today), tuple(without))
-    ways = {}
+    until, held = paid_until(today), {}
     for offer, searches in zip(harmful, found, strict=True):
         if holding := [one for one in searches if _finishes(one, order)[rank] <= offer.date]:
-            best = best_of(holding)
-            harm = effect(base, Plans(best, base.paid_until, tuple(searches)))
-            ways[offer.date] = Way(best, float(np.mean(_finishes(best, order) <= offer.date)), harm)
+            held[offer.date] = Plans(best_of(holding), until, tuple(searches))
+    # The plant may have these plans without the order too, or a lucky search would be its gain.
+    jobs = [
+        partial(way, today.plant, _without(plans.best.schedule, order), bench.effort)
+        for plans in held.values()
+        for way in (borrowed, hastened)
+    ]
+    lent = bench.run("Trying the new plans without it", jobs)
+    base = Plans(best_of([today, *without, *lent]), until, tuple(without))
+    ways = {date: _way(base, plans, order, date) for date, plans in held.items()}
     return [replace(offer, replanned=ways.get(offer.date)) for offer in offers]
 
 
 def _firm(slot: Forecast, order: str) -> Plant:
-    """The order is due when its slot ends on paper, and dearer to delay than all the others."""
+    """The order is due when its slot likely ends, and dearer to delay than all the others.
+
+    Due at the slot's end on paper, it would be late in most futures, and so hurried at any price.
+    """
     plant = slot.plant
     dear = sum(other.late_cost + other.late_cost_per_day for other in plant.orders.values())
-    due = slot.orders[order].planned
+    due = slot.orders[order].p50
     firm = replace(plant.orders[order], due=due, late_cost=0, late_cost_per_day=dear)
     return replace(plant, orders={**plant.orders, order: firm})

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scenarios.studies.additions import only_adds
 from scenarios.studies.effects import (
     FIGURES,
     Difference,
@@ -25,7 +26,7 @@ from scenarios.studies.effects import (
 )
 from scenarios.studies.keeping import on_paper
 from scenarios.studies.scenario import Variant
-from scenarios.studies.searching import Bench, Job, borrowed, hastened, kept_on
+from scenarios.studies.searching import Bench, Job, borrowed, hastened, tried
 from scenarios.studies.slotting import with_new_orders
 from twin.checks.overdue import overdue_tasks
 from twin.simulation import Forecast
@@ -38,6 +39,7 @@ class Replanned(NamedTuple):
     replanned: Plans
     kept_effect: Effect
     effect: Effect
+    is_unused: bool = False  # the change only adds, and the best plan does without what it adds
 
 
 class _SamePlan(NamedTuple):
@@ -68,7 +70,7 @@ def replanned(bench: Bench, today: Forecast, variants: Sequence[Variant]) -> lis
     groups: list[list[Job]] = [
         [
             *bench.searches(variant, with_new_orders(variant.plant, today.schedule)),
-            partial(kept_on, variant.plant, today.schedule, effort),
+            partial(tried, variant.plant, today.schedule, effort),
         ]
         for variant in variants
     ]
@@ -102,8 +104,24 @@ def replanned(bench: Bench, today: Forecast, variants: Sequence[Variant]) -> lis
             )
         else:
             plans, caused = own[n], _unswapped(base, own[0], own[n])
-        results.append(Replanned(kept[n], plans, effect(kept[0], kept[n]), caused))
+        result = Replanned(kept[n], plans, effect(kept[0], kept[n]), caused)
+        results.append(_unused_if_harmful(result, base) if n in swapping else result)
     return results
+
+
+def _unused_if_harmful(result: Replanned, base: Plans) -> Replanned:
+    """More capacity cannot harm a shop that is free to leave it unused.
+
+    It can harm every plan in the twin, where work takes whoever is free: someone who has learned
+    a second skill is then missing from the first.
+    """
+    best = result.replanned.best
+    latest = int(base.best.makespan.samples.max())
+    if merit(best) <= merit(base.best) or not only_adds(base.best.plant, best.plant, latest):
+        return result
+    plans = Plans(replace(base.best, plant=best.plant), base.paid_until)
+    caused = effect(Plans(base.best, base.paid_until), plans)
+    return result._replace(replanned=plans, effect=caused, is_unused=True)
 
 
 def _taking(plans: Plans, offered: Sequence[Forecast]) -> Plans:

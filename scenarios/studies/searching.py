@@ -15,6 +15,7 @@ from optimizers import Stop, solve
 from scenarios.studies.keeping import closed_up, on_paper
 from scenarios.studies.scenario import Variant
 from twin.checks.feasibility import require_feasible
+from twin.operations import operations
 from twin.plant import Plant
 from twin.problems import InputError, Problem
 from twin.schedule import Schedule
@@ -25,6 +26,15 @@ from twin.simulation.trials import Reaction
 _POLL_SECONDS = 0.1
 _TODAY_TIMES = 3  # today's plan starts from nothing, so it gets this many times one search
 _MOST_SEARCHES = 100
+_LARGE, _MOST_TIMES = 700, 8  # operations; and how much longer a far smaller plant is searched
+
+
+class _BySize(Stop):
+    """The iterations for a large plant. A smaller one gets more, for about the same wait."""
+
+    def of(self, plant: Plant) -> Stop:
+        times = min(_MOST_TIMES, max(1, _LARGE // max(1, len(operations(plant)))))
+        return Stop(iterations=self.iterations and self.iterations * times)
 
 
 @dataclass(frozen=True)
@@ -36,7 +46,7 @@ class Effort:
 
     runs: int = 1000
     searches: int = 3
-    stop: Stop = Stop(iterations=12_000)  # noqa: RUF009 (it is frozen)
+    stop: Stop = _BySize(iterations=12_000)  # noqa: RUF009 (it is frozen)
     seed: int = 0
     react: Reaction | None = None
 
@@ -51,8 +61,8 @@ class Effort:
     def scaled(self, factor: float) -> "Effort":
         """With each search that many times as long."""
         seconds, iterations = self.stop.seconds, self.stop.iterations
-        stop = Stop(seconds and seconds * factor, iterations and max(1, round(iterations * factor)))
-        return replace(self, stop=stop)
+        longer = seconds and seconds * factor, iterations and max(1, round(iterations * factor))
+        return replace(self, stop=type(self.stop)(*longer))
 
 
 USUAL = Effort()
@@ -81,10 +91,6 @@ def tried(plant: Plant, schedule: Schedule, effort: Effort, workers: int = 1) ->
         workers=workers,
         accounted=1,
     )
-
-
-def kept_on(plant: Plant, schedule: Schedule, effort: Effort) -> Forecast:
-    return tried(plant, schedule, effort)
 
 
 def borrowed(plant: Plant, schedule: Schedule, effort: Effort) -> Forecast:
@@ -179,6 +185,8 @@ def bench_for(
     """On the caller's executor, which stays open, or else on this computer's cores."""
     if workers is not None and workers < 1:
         raise InputError(Problem(f"{workers} workers can do no work", "ask for at least 1"))
+    if isinstance(effort.stop, _BySize):
+        effort = replace(effort, stop=effort.stop.of(plant))
     if effort.react is None:  # one reaction for all plans, and any of them might place a service
         has_services = any(row.service is not None for row in plant.reliability.values())
         effort = replace(effort, react="wait" if has_services else likely_reaction(plant, ()))

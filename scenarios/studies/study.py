@@ -22,13 +22,17 @@ UNCHANGED = "The plant as it is"
 
 @dataclass(frozen=True, repr=False)
 class Outcome:
-    """A scenario's plans. Each effect is against the unchanged plant, treated in the same way."""
+    """A scenario's plans. Each effect is against the unchanged plant, treated in the same way.
+
+    Where `is_unused`, the scenario only adds capacity, and the best plan leaves that unused.
+    """
 
     scenario: Scenario
     kept: Plans
     replanned: Plans
     kept_effect: Effect
     effect: Effect
+    is_unused: bool = False
 
     def __repr__(self) -> str:
         return f"<Outcome of {self.name!r}: {self.effect.verdict} when replanned>"
@@ -58,6 +62,7 @@ class Outcome:
             "kept_late_orders": kept.late_orders.to_json(),
             "wages": self.replanned.mean("wages"),
             "search_costs": [search.cost.mean for search in self.replanned.searches],
+            "left_unused": self.is_unused,
             "difference": self.effect.to_json(),
             "kept_difference": self.kept_effect.to_json(),
             "orders": [
@@ -134,8 +139,11 @@ def compared(
 ) -> tuple[Outcome, ...]:
     """The outcome of the unchanged plant, then each scenario's. Equal plants share their work."""
     distinct = [Variant(today.plant)]
+    # With no tasks, there is nothing for a maintenance policy to time.
+    variants = [one if one.plant.tasks else Variant(one.plant) for one in variants]
     for variant in variants:
-        distinct += [] if variant in distinct else [variant]
+        if variant not in distinct:
+            distinct.append(variant)
     found = replanned(bench, today, distinct)
     asked = zip([Scenario(UNCHANGED), *scenarios], [distinct[0], *variants], strict=True)
     return tuple(Outcome(one, *found[distinct.index(variant)]) for one, variant in asked)

@@ -8,6 +8,7 @@ from scipy.stats import lognorm
 
 from optimizers import Stop, solve
 from scenarios.studies import builders
+from scenarios.studies.additions import only_adds
 from scenarios.studies.effects import Plans, difference
 from scenarios.studies.promising import promise
 from scenarios.studies.scenario import Scenario
@@ -20,6 +21,7 @@ from twin.checks.rules import check_schedule
 from twin.files.plants import read_plant
 from twin.plant import Operator, Order
 from twin.problems import InputError
+from twin.schedule import Schedule, Stretch
 from twin.simulation import Estimate
 
 QUICK = Effort(runs=100, searches=2, stop=Stop(iterations=500))
@@ -115,6 +117,62 @@ def test_a_lucky_search_helps_the_unchanged_plant_too(monkeypatch):
     assert [order.order for order in outcome.effect.orders] == ["C"]
 
 
+def test_a_second_skill_that_only_does_harm_is_left_unused(monkeypatch):
+    routes = {
+        "p": [step("cut", way("saw", 60, skill="sawyer"), variation=0.5)],
+        "q": [step("cut", way("saw 2", 60, skill="sawyer"))],
+        "r": [step("coat", way("booth", 60, skill="painter"))],
+    }
+    rush = replace(order("C", "r", 1, due=6, per_hour=1000), release=at(hours=5))
+    people = [Operator("ann", ("sawyer",), cost_per_hour=1), Operator("dee", ("painter",))]
+    shop = plant(
+        routes, [order("A", "p", 4, 99, 1), order("B", "q", 4, 99, 1), rush], operators=people
+    )
+    hours = [("A", "saw", 0, 4, "ann"), ("B", "saw 2", 4, 8, "ann"), ("C", "booth", 5, 6, "dee")]
+    today = Schedule.of(
+        Stretch("run", machine, at(hours=a), at(hours=b), name, 1, step, operators=(who,))
+        for (name, machine, a, b, who), step in zip(hours, ("cut", "cut", "coat"), strict=True)
+    )
+    stuck = SimpleNamespace(schedule=today, interrupted=False)
+    monkeypatch.setattr("scenarios.studies.searching.solve", lambda *_, **__: stuck)
+    trained = builders.cross_training(shop, ["dee"], "sawyer")
+    base, outcome = whatif(shop, [trained], schedule=today, effort=QUICK).outcomes
+    # Whenever A overruns, Dee now takes B, and is still at it when the dear order C comes in.
+    assert (base.kept.best.cost.mean, outcome.kept_effect.verdict) == (0, "worse")
+    assert outcome.replanned.best.cost.mean == 0
+    assert (outcome.is_unused, outcome.effect.verdict) == (True, "same")
+    assert check_schedule(outcome.plant, outcome.schedule) == []
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_only_further_means_count_as_additions(seed):
+    shop = random_plant(seed)
+    machine, name = next(iter(shop.machines)), next(iter(shop.orders))
+    asked = [
+        (builders.machine_bought("new", machine), True),
+        (builders.hiring(shop, ["new skill"]), True),
+        (builders.overtime("Sun", "06:00", "10:00"), True),
+        (builders.machine_down(machine, moment(shop, 0), moment(shop, 200)), False),
+        (builders.late_material([name], moment(shop, 500)), False),
+        (Scenario("", {"machines": [{"machine": machine, "setup_cost": 999}]}), False),
+    ]
+    found = [only_adds(shop, scenario.apply(shop), at(days=14)) for scenario, _ in asked]
+    assert found == [adds for _, adds in asked]
+
+
+def test_a_small_plant_is_searched_longer_unless_a_length_is_given():
+    shop = crewed(3, 1)
+    assert whatif(shop, []).effort.stop == Stop(iterations=8 * 12_000)
+    given = Effort(runs=2, stop=Stop(iterations=12_000))
+    assert whatif(shop, [], effort=given).effort.stop == given.stop
+
+
+def test_a_policy_with_no_task_to_time_changes_nothing():
+    study = whatif(crewed(1, 1), [builders.maintenance_policy("late")], effort=QUICK)
+    base, timed = study.outcomes
+    assert timed.replanned is base.replanned
+
+
 def test_the_interval_covers_the_luck_of_the_best_of_four_searches():
     rng, shop = np.random.default_rng(1), SimpleNamespace(objective="cost")
 
@@ -170,6 +228,22 @@ def test_a_sooner_date_hurts_and_a_later_one_does_not():
     assert (soon.date, soon.best.effect.cost.mean) == (at(hours=2), pytest.approx(20))
     assert [loser.order for loser in soon.best.effect.losers] == ["A"]
     assert (late.date, late.best.effect.cost.mean) == (at(hours=6), 0)
+
+
+def test_a_lucky_search_is_no_gain_of_the_new_order(monkeypatch):
+    routes = {"p": [step("cut", way("saw", 60))]}
+    orders = [order("long", "p", 4, 9, 10), order("short", "p", 1, 1, 10)]
+    shop = plant(routes, orders)
+    poor = solve(plant(routes, [order("long", "p", 4, 0, 10), orders[1]]), "edd").schedule
+    stuck = SimpleNamespace(schedule=poor, interrupted=False)
+    monkeypatch.setattr(
+        "scenarios.studies.searching.solve",
+        lambda plant, **options: stuck if plant == shop else solve(plant, **options),
+    )
+    soonest = promise(shop, "p", 1, schedule=poor, effort=QUICK).offers[0]
+    # Only searches with the order put the short one first, which saves 4 h × 10 with it or
+    # without. The new order itself makes the short one an hour late.
+    assert soonest.replanned.effect.cost.mean == pytest.approx(10)
 
 
 def test_the_date_is_a_safe_bound_on_the_quantile():
