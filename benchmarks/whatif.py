@@ -1,41 +1,57 @@
-"""Five scenarios on toolworks with default options, beside planning each plant by itself.
+"""`whatif`, `staff` and `promise` on toolworks with default options, beside one `plan`.
 
 python -m benchmarks.whatif
 """
 
+import os
 import subprocess
 import sys
 import time
-from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from scenarios.studies.scenario import EXAMPLES
 from tests.places import PLANTS
 
 TOOLWORKS = PLANTS / "toolworks"
+SCENARIOS = sorted(EXAMPLES.glob("*.toml"))
+COMMANDS: dict[str, list[object]] = {
+    f"whatif, {len(SCENARIOS)} scenarios": ["whatif", *SCENARIOS],
+    "staff": ["staff"],
+    "promise": ["promise", "--product", "P101", "--quantity", 20],
+    "plan, for comparison": ["plan"],
+}
 
 
-def timed(*arguments: object) -> tuple[float, str]:
-    """The seconds that a command takes from start to exit, and what it prints."""
-    command = [sys.executable, "-c", "from scenarios.cli.main import main; main()"]
-    began = time.perf_counter()
-    done = subprocess.run(
-        [*command, *map(str, arguments)], check=True, capture_output=True, encoding="utf-8"
-    )
-    return time.perf_counter() - began, done.stdout
+def timed(name: object, *arguments: object) -> tuple[float, float, str]:
+    """A command's seconds from start to exit, its CPU seconds (0 on Windows), and its answer."""
+    command = [sys.executable, "-c", "from scenarios.cli.main import main; main()", name, TOOLWORKS]
+    with TemporaryDirectory() as folder:
+        began, spent = time.perf_counter(), _cpu_seconds()
+        done = subprocess.run(
+            [*map(str, [*command, *arguments]), "--out", folder],
+            check=True,
+            capture_output=True,
+            encoding="utf-8",
+        )
+        return time.perf_counter() - began, _cpu_seconds() - spent, done.stdout
+
+
+def _cpu_seconds() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def main() -> None:
-    scenarios = sorted(EXAMPLES.glob("*.toml"))
-    with TemporaryDirectory() as folder:
-        out = ("--out", Path(folder))
-        timed("plan", TOOLWORKS, "--iterations", 2000, *out)  # so that compiling is not counted
-        seconds, said = timed("whatif", TOOLWORKS, *scenarios, *out)
-        one_plan, _ = timed("plan", TOOLWORKS, *out)
-    plants = len(scenarios) + 1
-    print(said)
-    print(f"whatif, {len(scenarios)} scenarios, 1,000 futures each: {seconds:.1f} s")
-    print(f"plan, once: {one_plan:.1f} s; so for {plants} plants: {plants * one_plan:.1f} s")
+    # So that compiling is not counted.
+    timed(*COMMANDS["promise"], "--iterations", 200, "--runs", 50, "--searches", 2)
+    rows = []
+    for label, command in COMMANDS.items():
+        seconds, cpu, said = timed(*command)
+        print(said, flush=True)
+        rows.append(f"| {label} | {seconds:.1f} | {cpu:.1f} |")
+    print(
+        f"| on {os.cpu_count()} cores | seconds | CPU seconds |", "|---|---|---|", *rows, sep="\n"
+    )
 
 
 if __name__ == "__main__":
