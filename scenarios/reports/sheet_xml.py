@@ -60,8 +60,7 @@ def _sheet(frame: str, body: Body) -> Iterator[str]:
 
 def _spellings(column: Sequence[Cell], style: int) -> Mapping[Cell, str]:
     """What follows the address in each cell's tag. Most values come many times."""
-    styled = f' s="{style}"' if style else ""
-    return {cell: styled + _content(cell) for cell in set(column)}
+    return {cell: f' s="{style}"{_content(cell)}' for cell in set(column)}
 
 
 def _content(cell: Cell) -> str:

@@ -12,11 +12,13 @@ from scenarios.reports.sheet_xml import Body, Cell, filled
 MOMENT = "ddd d mmm hh:mm"
 MONEY = "#,##0.00"
 SHARE = "0%"
+WHOLE = "0"
 
 _MOST_ROWS = 1_048_575  # what Excel holds under a header
 _WIDEST = 60
-_PAGE_WIDTH = 130  # in characters, what both A4 and Letter hold on their sides
+_PAGE_WIDTH = 124  # in characters, what both A4 and Letter hold on their sides
 _LONGEST_HEADING = 100  # Excel allows 255 characters, and each & counts twice
+_HEADER = {"bold": True, "bottom": 1, "bg_color": "#E4E7EB"}
 
 
 class Column(NamedTuple):
@@ -29,7 +31,6 @@ class Sheets:
         self._frame = BytesIO()
         self._book = Workbook(self._frame, {"in_memory": True})
         self._heading = heading[:_LONGEST_HEADING].replace("&", "&&")
-        self._header = self._book.add_format({"bold": True, "bottom": 1, "bg_color": "#E4E7EB"})
         self._style = cache(self._new_style)
         self._bodies: list[tuple[Sequence[Sequence[Cell]], list[Any]]] = []
 
@@ -46,14 +47,16 @@ class Sheets:
             notice = f"{len(rows) - _MOST_ROWS + 1:,} more rows do not fit; see schedule.csv"
             rows[_MOST_ROWS - 1 :] = [[notice, *[None] * (len(columns) - 1)]]
         cells = list(zip(*rows, strict=True)) or [()] * len(columns)
-        styles = [self._style(column.number_format) for column in columns]
+        styles = [self._style(column.number_format, header=False) for column in columns]
         self._bodies.append((cells, styles))
 
         sheet = self._book.add_worksheet(name)
         widths = list(map(_width, columns, cells))
         for place, column in enumerate(columns):
             sheet.set_column(place, place, widths[place], styles[place])
-            sheet.write_string(0, place, column.header, self._header)
+            sheet.write_string(
+                0, place, column.header, self._style(column.number_format, header=True)
+            )
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(rows), len(columns) - 1)
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})  # 007 is a name
@@ -62,21 +65,25 @@ class Sheets:
     def finished(self) -> bytes:
         self._book.close()  # which numbers the styles
         bodies = [
-            Body(cells, [style.xf_index if style else 0 for style in styles])
-            for cells, styles in self._bodies
+            Body(cells, [style.xf_index for style in styles]) for cells, styles in self._bodies
         ]
         return filled(self._frame.getvalue(), bodies)
 
-    def _new_style(self, number_format: str) -> Any:
-        style = {"num_format": number_format, "align": "left" if number_format == MOMENT else ""}
-        return self._book.add_format(style) if number_format else None
+    def _new_style(self, number_format: str, *, header: bool) -> Any:
+        """Figures stand clear of the filter's button, and of the text in the next column."""
+        is_figure = number_format not in ("", MOMENT)
+        place = {"align": "right", "indent": 2} if is_figure else {"align": "left"}
+        look = _HEADER if header else {"num_format": number_format or "General"}
+        return self._book.add_format(place | look)
 
     def _set_up_printing(self, sheet: Any, breaks: list[int], width: int) -> None:
         sheet.set_landscape()
         sheet.set_margins(left=0.4, right=0.4, top=0.7, bottom=0.7)
-        # A scale, because "fit to page" would override the page breaks.
-        sheet.set_print_scale(max(10, min(100, 100 * _PAGE_WIDTH // width)))
-        sheet.set_h_pagebreaks(breaks)
+        if breaks:  # "fit to page" would override them
+            sheet.set_print_scale(max(10, min(100, 100 * _PAGE_WIDTH // width)))
+            sheet.set_h_pagebreaks(breaks)
+        else:
+            sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(0)
         sheet.hide_gridlines(0)  # 0 hides none, so they are printed too
         sheet.set_header(f"&L{self._heading}&R&A")

@@ -1,7 +1,7 @@
 """schedule.xlsx: the schedule, the orders, and dispatch lists to print."""
 
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import datetime, time
 from functools import cache, partial
 from operator import itemgetter
 from pathlib import Path
@@ -9,7 +9,7 @@ from pathlib import Path
 from scenarios.reports import dispatch, wording
 from scenarios.reports.dispatch import Job, Lists
 from scenarios.reports.sheet_xml import Cell
-from scenarios.reports.sheets import MOMENT, MONEY, SHARE, Column, Sheets
+from scenarios.reports.sheets import MOMENT, MONEY, SHARE, WHOLE, Column, Sheets
 from twin.clock import DAY, MINUTE
 from twin.files.schedules import HEADERS, schedule_rows
 from twin.files.writing import write_files
@@ -21,14 +21,19 @@ from twin.simulation.forecast import Forecast
 _JOB_COLUMNS = (
     Column("start", MOMENT),
     Column("end", MOMENT),
-    *map(Column, ("machine", "work", "order or task", "product", "lot", "step", "lot pieces")),
-    Column("setup min"),
-    Column("work min"),
+    *map(Column, ("machine", "work", "order or task", "product")),
+    Column("lot", WHOLE),
+    Column("step"),
+    Column("lot pieces", WHOLE),
+    Column("setup min", WHOLE),
+    Column("work min", WHOLE),
     Column("people"),
     Column("done"),  # to be ticked by hand
 )
 _ORDER_COLUMNS = (
-    *map(Column, ("order", "product", "quantity")),
+    Column("order"),
+    Column("product"),
+    Column("quantity", WHOLE),
     Column("due", MOMENT),
     Column("planned finish", MOMENT),
     Column("days late", "0.0"),
@@ -65,7 +70,7 @@ def _add_orders(
     finishes = schedule.finishes
 
     def row(order: Order) -> list[Cell]:
-        due = None if order.due is None else _local(plant, order.due)
+        due = None if order.due is None else _due(plant, order.due)
         cells: list[Cell] = [order.name, order.product, order.quantity, due]
         if (finish := finishes.get(order.name)) is None:
             cells += ["already finished", None, None]
@@ -117,3 +122,9 @@ class _Lines:
 
 def _local(plant: Plant, seconds: int) -> datetime:
     return plant.clock.moment(seconds).replace(tzinfo=None)
+
+
+def _due(plant: Plant, seconds: int) -> datetime:
+    """What is due by the end of Friday shows as Friday 23:59. Saturday 00:00 would mislead."""
+    due = _local(plant, seconds)
+    return _local(plant, seconds - MINUTE) if due.time() == time() else due

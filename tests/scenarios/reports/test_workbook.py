@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from optimizers import solve
-from scenarios.reports import dispatch
+from scenarios.reports import dispatch, sheets
 from scenarios.reports.workbook import write_workbook
 from tests.builders import at, plant, random_plant, shift, step, way
 from twin.files.schedules import read_schedule
@@ -60,6 +60,21 @@ def test_orders(path):
     assert columns(path, "orders", "planned finish", "lateness cost") == [
         (datetime(2027, 1, 5, 2), 12)
     ]
+
+
+def test_an_order_due_at_the_end_of_a_day_shows_that_day(path):
+    assert columns(path, "orders", "due") == [(datetime(2027, 1, 4, 23, 59),)]
+
+
+def test_rows_past_the_end_of_a_sheet_are_not_dropped_in_silence(tmp_path, monkeypatch):
+    monkeypatch.setattr(sheets, "_MOST_ROWS", 3)
+    write_workbook(SHOP, SCHEDULE, None, tmp_path / "cut.xlsx")
+    kinds = [kind for (kind,) in columns(tmp_path / "cut.xlsx", "schedule", "kind")]
+    assert kinds == ["setup", "run", "2 more rows do not fit; see schedule.csv"]
+
+
+def test_a_reader_that_trusts_the_stated_size_sees_every_row(path):
+    assert len(list(openpyxl.load_workbook(path, read_only=True)["schedule"].values)) == 1 + 4
 
 
 def test_a_machine_has_a_line_for_each_operation(path):
