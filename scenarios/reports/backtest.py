@@ -1,6 +1,7 @@
 """The backtest's report: forecast against fact."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from scenarios.backtesting import Backtest, Trial
 from scenarios.reports import theme, wording
@@ -50,19 +51,11 @@ def _scatter(test: Backtest) -> Chart:
     scored = test.scored
     across = 1.05 * max(trial.fact or 0 for trial in scored) / DAY
     up = max(across, 1.1 * max(trial.forecast.median for trial in scored) / DAY)
-    exact = {
-        "type": "scatter",
-        "mode": "lines",
-        "name": "Exactly right",
-        "x": [0, across],
-        "y": [0, across],
-        "line": {"color": theme.GREY, "dash": "dash", "width": 1},
-        "hoverinfo": "skip",
-    }
+    exact = theme.line("Exactly right", [0, across], [0, across], theme.GREY, "dash", width=1)
     inside = _points("Inside its interval", theme.BLUE, [t for t in scored if t.is_covered])
     outside = _points("Outside", theme.RED, [t for t in scored if not t.is_covered])
     figure = theme.figure(
-        [exact, inside, outside],
+        [exact | {"hoverinfo": "skip"}, inside, outside],
         height=520,
         xaxis=theme.titled("Fact: days until the order finished", range=[-across / 50, across]),
         yaxis=theme.titled("Forecast, in days", range=[-up / 50, up]),
@@ -94,7 +87,7 @@ def _points(name: str, colour: str, trials: Sequence[Trial]) -> theme.Trace:
 
 
 def _scoring(test: Backtest) -> Note:
-    end = wording.day(test.clock.moment(test.log_end))
+    end = wording.day_of(test.clock, test.log_end)
     return Note(
         "All that began before the date, and that the whole log shows to finish after it. An order "
         "finishes when its last piece passes the last step of its route.",
@@ -111,9 +104,7 @@ def _scoring(test: Backtest) -> Note:
 
 
 def _table(test: Backtest) -> Table:
-    def day(seconds: int) -> str:
-        at = test.clock.moment(seconds)
-        return wording.day(at, year=at.year != test.clock.start.year)
+    day = partial(wording.day_of, test.clock)
 
     def row(trial: Trial) -> list[str]:
         low, median, high = trial.forecast

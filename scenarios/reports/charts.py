@@ -1,6 +1,7 @@
 """Charts of what the twin expects, and of how a search went."""
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from twin.simulation.forecast import OrderForecast
 
 _BINS = 40
 _STEEP = 5  # a curve that falls by more than this factor gets a logarithmic axis
-_DASHES = ("solid", "dash", "dot")
+_LOOSE = 2  # a bound that lies further under the best plan would only flatten the curves
 _DELAYS = {
     "working": ("Being made", theme.BLUE),
     "retooling": ("Retooling", theme.SKY),
@@ -73,13 +74,13 @@ def risk_chart(plant: Plant, orders: Sequence[OrderForecast]) -> go.Figure:
         [reach | {"base": paper["x"], "width": 0.4, "showlegend": False}, paper, likely, safe],
         [f"{order.order} · {wording.percent(order.on_time)} on time" for order, _ in dated],
         xaxis=theme.titled(f"Finish, in {units} after the due date"),
-        shapes=[_upright(0, "")],
+        shapes=[theme.upright(0)],
     )
 
 
 def cost_spread(cost: Estimate, on_paper: float, currency: str) -> go.Figure:
     """How the cost differs from future to future."""
-    return _spread(cost, on_paper, 1, _cost_title(currency))
+    return _spread(cost, on_paper, 1, wording.in_unit("Cost", currency))
 
 
 def makespan_spread(makespan: Estimate, on_paper: float) -> go.Figure:
@@ -105,8 +106,8 @@ def _spread(estimate: Estimate, on_paper: float, unit: float, title: str) -> go.
     }
     marked = {"On paper": on_paper, "Mean": estimate.mean, "Nine in ten below": estimate.p90}
     lines = [
-        _upright(value / unit, f"{name}: {wording.number(value / unit)}", dash)
-        for (name, value), dash in zip(marked.items(), _DASHES, strict=True)
+        theme.upright(value / unit, f"{name}: {wording.number(value / unit)}", dash)
+        for (name, value), dash in zip(marked.items(), theme.DASHES, strict=True)
     ]
     shown = np.array([edges[0], edges[-1], on_paper / unit])
     room = np.ptp(shown) / 40
@@ -157,11 +158,10 @@ def convergence_chart(plant: Plant, results: Sequence[Result]) -> go.Figure:
     by_cost = all(result.bounded == "cost" for result in results)
     unit = 1 if by_cost else MINUTE
     traces: list[Trace] = []
-    for number, result in enumerate(results):
+    for result, colour, dash in zip(results, cycle(theme.SERIES), cycle(theme.DASHES)):
         expected = bool(result.curve) and all(best.expected_cost for best in result.curve)
         costs = [(expected and best.expected_cost) or best.cost for best in result.curve]
         values = costs if by_cost else [best.makespan / unit for best in result.curve]
-        colour, dash = theme.SERIES[number % len(theme.SERIES)], _DASHES[number % len(_DASHES)]
         traces.append(
             {
                 "type": "scatter",
@@ -174,13 +174,13 @@ def convergence_chart(plant: Plant, results: Sequence[Result]) -> go.Figure:
                 "hovertemplate": "%{y:,.0f} after %{x:.2f} s",
             }
         )
-    if bound := max(result.bound for result in results) / unit:
-        line = {"type": "scatter", "mode": "lines", "line": {"color": theme.GREY, "width": 1}}
-        until = max(result.search_seconds for result in results)
-        traces.append(line | {"name": "No plan can beat", "x": [0, until], "y": [bound, bound]})
     heights = [y for trace in traces for y in trace["y"]]
+    bound = max(result.bound for result in results) / unit
+    if bound and _LOOSE * bound >= min(heights, default=0):
+        span = [0, max(result.search_seconds for result in results)]
+        traces.append(theme.line("No plan can beat", span, [bound] * 2, theme.GREY, width=1))
     steep = 0 < _STEEP * min(heights, default=0) < max(heights, default=0)
-    title = _cost_title(plant.currency) if by_cost else "Makespan, in minutes"
+    title = wording.in_unit("Cost", plant.currency) if by_cost else "Makespan, in minutes"
     return theme.figure(
         traces,
         showlegend=True,
@@ -189,17 +189,7 @@ def convergence_chart(plant: Plant, results: Sequence[Result]) -> go.Figure:
     )
 
 
-def _upright(x: float, name: str, dash: str = "solid") -> dict[str, Any]:
-    line = {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
-    look = {"color": theme.INK, "width": 1.5, "dash": dash}
-    return line | {"line": look, "name": name, "showlegend": bool(name)}
-
-
 def _unit(longest: float) -> tuple[int, str]:
     if longest >= 3 * DAY:
         return DAY, "days"
     return (HOUR, "hours") if longest >= 3 * HOUR else (MINUTE, "minutes")
-
-
-def _cost_title(currency: str) -> str:
-    return f"Cost, in {currency}" if currency else "Cost"

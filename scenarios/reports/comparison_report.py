@@ -9,13 +9,13 @@ from scenarios.reports.page import Note, Page, Section, Table
 from scenarios.reports.plan_report import simulation_page
 from twin.simulation import Estimate, Forecast, compare
 
-Figure = tuple[str, Estimate, Callable[[float], str]]  # its name, and how a value of it is said
+Measured = tuple[str, Estimate, Callable[[float], str]]  # its name, and how a value of it is said
 
 
-def figures(forecast: Forecast) -> list[Figure]:
+def figures(forecast: Forecast) -> list[Measured]:
     money = partial(wording.money, currency=forecast.plant.currency)
     parts = forecast.cost_parts.items()
-    every: list[Figure] = [
+    every: list[Measured] = [
         ("Cost", forecast.cost, money),
         *((f"  of it, {name}", part, money) for name, part in parts),
         ("Profit", forecast.profit, money),

@@ -24,7 +24,9 @@ def signed(value: float, say: Say = wording.number) -> str:
 
 def interval(difference: Difference, say: Say = wording.number) -> str:
     """+1,200 (+900 to +1,500). A difference that may be luck is given only as its interval."""
-    low, mean, high = (signed(v, say) for v in (difference.low, difference.mean, difference.high))
+    values = difference.low, difference.mean, difference.high
+    is_large = max(map(abs, values)) >= wording.LARGE
+    low, mean, high = (signed(round(value) if is_large else value, say) for value in values)
     if low == high:
         return mean if difference.mean else "none"
     return f"{mean if difference.is_clear else 'unclear'} ({low} to {high})"

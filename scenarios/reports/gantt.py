@@ -23,8 +23,8 @@ Rows = Literal["machine", "person"]
 _MOST_BARS = 4000
 _MOST_LABELLED_ROWS = 40
 _FADED = 0.25
-_MARGINS = {"t": 76, "b": 50}
-_LETTER_WIDTH, _WIDEST_NAMES = 8, 420  # in pixels
+_MOST_WEEKS = 6  # that have a button
+_MARGINS = {"t": 116, "b": 10}
 _WEEK = 7 * DAY
 _COLOURS = {
     "Setup": theme.SKY,
@@ -76,13 +76,13 @@ def gantt(
     followed = drawing.followed(schedule, follow, _LOWER if against else _WHOLE)
     if followed["y"]:
         work = [trace | {"opacity": _FADED} for trace in work]
-    views = _views(since, until)
+    views = _views(stretches, since, until)
     axis = drawing.axis
     return theme.figure(
         [*drawing.outages((since, until)), *work, followed],
         height=max(1, len(drawing.names)) * drawing.row_height + sum(_MARGINS.values()),
         # Margins that fit themselves would have a large plan drawn several times over.
-        margin=_MARGINS | {"l": _room_for(drawing.names), "autoexpand": False},
+        margin=_MARGINS | {"l": theme.room_for(drawing.names), "autoexpand": False},
         barmode="overlay",
         showlegend=True,
         hoverdistance=40 if drawing.dense else 20,
@@ -91,7 +91,7 @@ def gantt(
         xaxis=axis.axis(
             range=axis.places(window or views.get("First week", (since, until))), side="top"
         ),
-        yaxis=theme.rows_axis(drawing.names),
+        yaxis={**theme.rows_axis(drawing.names), "automargin": False},
         shapes=[*drawing.off_shift((since, until)), *axis.clock_changes(since, until)],
         updatemenus=[_buttons(axis, views)] if len(views) > 1 else [],
         meta={"faded": _FADED},
@@ -122,14 +122,19 @@ def opening(schedule: Schedule, order: str = "") -> Span:
     return (max(0, since - margin), until + margin) if order else (0, min(until, _WEEK))
 
 
-def _room_for(names: Sequence[str]) -> int:
-    return min(_WIDEST_NAMES, 20 + _LETTER_WIDTH * max(map(len, names), default=0))
-
-
-def _views(since: int, until: int) -> dict[str, Span]:
-    lengths = {"First day": DAY, "First week": _WEEK}
-    shorter = {name: (since, since + n) for name, n in lengths.items() if n < until - since}
-    return shorter | {"Everything": (since, until)}
+def _views(stretches: Sequence[Stretch], since: int, until: int) -> dict[str, Span]:
+    """What the buttons show. A week is shown until its last work ends."""
+    views = {"First day": (since, since + DAY)} if until - since > DAY else {}
+    ends: dict[int, int] = defaultdict(int)
+    for stretch in stretches if until - since > _WEEK else ():
+        first, last = ((at - since) // _WEEK for at in (stretch.start, stretch.end - 1))
+        for week in range(first, min(last + 1, _MOST_WEEKS)):
+            ends[week] = max(ends[week], stretch.end)
+    for week, end in sorted(ends.items()):
+        start = since + week * _WEEK
+        name = f"Week {week + 1}" if week else "First week"
+        views[name] = start, min(start + _WEEK, max(start + DAY, end))
+    return views | {"Everything": (since, until)}
 
 
 def _buttons(axis: TimeAxis, views: dict[str, Span]) -> dict[str, Any]:
@@ -137,13 +142,9 @@ def _buttons(axis: TimeAxis, views: dict[str, Span]) -> dict[str, Any]:
         {"label": name, "method": "relayout", "args": [{"xaxis.range": axis.places(span)}]}
         for name, span in views.items()
     ]
-    place = {"x": 0, "xanchor": "left", "y": 0, "yanchor": "top", "pad": {"t": 6}}
-    return {
-        "type": "buttons",
-        "direction": "right",
-        "showactive": False,
-        "buttons": buttons,
-    } | place
+    above_the_dates = {"x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom", "pad": {"b": 38}}
+    row = {"type": "buttons", "direction": "right", "showactive": False}
+    return row | above_the_dates | {"buttons": buttons}
 
 
 class _Drawing:

@@ -20,7 +20,7 @@ _LINES = {
     "level": ("Filtered", theme.BLUE, "solid"),
     "warn": ("Alert level", theme.ORANGE, "dash"),
     "low": ("Low level", theme.ORANGE, "dash"),
-    "limit": ("Limit", theme.RED, "dash"),
+    "limit": ("Limit", theme.RED, "solid"),
 }
 
 
@@ -122,9 +122,9 @@ def _chart(review: Review, trace: Trace) -> Chart:
     extremes = (b[pick(raw[b])] for b in buckets for pick in (np.argmin, np.argmax))
     shown = sorted({0, len(raw) - 1, *extremes})
     times = [_wall(review, trace.times[index]) for index in shown]
-    lines = (
-        [] if sensor.kind == "rejects" else [_line("Raw", times, raw[shown].tolist(), "#B8C2CC")]
-    )
+    lines = []
+    if sensor.kind != "rejects":
+        lines.append(theme.line("Raw", times, raw[shown].tolist(), "#B8C2CC", width=1))
     own = [history for history in review.histories if history[0].sensor == sensor]
     forecasts = [alert for history in own for alert in _forecasts(history)]
     first, last = trace.times[0], trace.times[-1]
@@ -134,7 +134,7 @@ def _chart(review: Review, trace: Trace) -> Chart:
             name, colour, dash = _LINES[field]
             onward = None if field == "level" else float(values[-1])
             x, y = [*times, _wall(review, edge)], [*values.tolist(), onward]
-            lines.append(_line(name, x, y, colour, dash))
+            lines.append(theme.line(name, x, y, colour, dash))
     if forecasts:
         lines.append(
             _forecast_line(review, forecasts, review.monitor.gauge(sensor).limit or 0, edge)
@@ -163,7 +163,7 @@ def _forecast_line(review: Review, alerts: list[Alert], limit: float, edge: floa
         drawn = min(left, edge - alert.updated)
         times += [_wall(review, alert.updated), _wall(review, alert.updated + drawn), None]
         levels += [alert.level, alert.level + (limit - alert.level) * drawn / left, None]
-    return _line("Forecast", times, levels, theme.INK, "dot")
+    return theme.line("Forecast", times, levels, theme.INK, "dot")
 
 
 def _marks(review: Review, alerts: list[Alert]) -> theme.Trace:
@@ -179,8 +179,3 @@ def _marks(review: Review, alerts: list[Alert]) -> theme.Trace:
 
 def _wall(review: Review, time: float) -> str:
     return review.local(time).replace(tzinfo=None).isoformat(" ")
-
-
-def _line(name: str, x: object, y: object, colour: str, dash: str = "solid") -> theme.Trace:
-    style = {"color": colour, "dash": dash, "width": 1 if name == "Raw" else 2}
-    return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y, "line": style}

@@ -107,7 +107,7 @@ def load_chart(rows: Sequence[Load]) -> go.Figure:
         [*traces, free, labels],
         [row.name for row in rows],
         xaxis=theme.titled("Share of working time", tickformat=".0%", range=[0, 1.01]),
-        margin={"r": 170},
+        right=170,
     )
 
 
@@ -139,7 +139,7 @@ def load_over_time(plant: Plant, rows: Sequence[Load], until: int) -> go.Figure:
         "hoverongaps": False,
     }
     axis = {"type": "category", "showgrid": False, "nticks": 12}
-    return theme.rows_figure([trace], [row.name for row in rows], xaxis=axis, margin={"t": 10})
+    return theme.rows_figure([trace], [row.name for row in rows], xaxis=axis, right=90)
 
 
 def _periods(plant: Plant, until: int) -> tuple[list[str], list[int]]:

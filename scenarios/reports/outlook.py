@@ -136,10 +136,8 @@ class Outlook:
             note = f"nine in ten below {self.money(forecast.cost.p90)}"
             figures.append(KeyFigure("Expected cost", self.money(forecast.cost.mean), note))
         if paper.total or self.dated:
-            label, note = (
-                "Cost on paper" if forecast else "Cost",
-                count(paper.retoolings, "retooling"),
-            )
+            label = "Cost on paper" if forecast else "Cost"
+            note = count(paper.retoolings, "retooling")
             figures.append(KeyFigure(label, self.money(paper.total), note))
         if paper.value:
             label = "Expected profit" if forecast else "Profit"

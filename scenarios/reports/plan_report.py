@@ -15,6 +15,7 @@ from twin.plant import Plant
 from twin.schedule import Schedule
 from twin.simulation import Forecast, compare
 
+_WIDEST_GAP = 0.5  # past it the bound is loose, and the gap would be read as room to gain
 _REACTIONS = {
     "wait": "work waits for a broken machine",
     "reroute": "work leaves a broken machine for another",
@@ -93,12 +94,12 @@ def _page(
 
 
 def bound_sentence(plant: Plant, attempt: Attempt) -> str:
-    """How far the plan may be from the best possible. Blank where nothing is known."""
+    """How far the plan may be from the best possible. Blank where the bound says little."""
     result = attempt.result
     what = "costs less" if result.bounded == "cost" else "is shorter"
     if not attempt.gap:
         return f"No plan {what} on paper."
-    if not result.bound:
+    if attempt.gap > _WIDEST_GAP:
         return ""
     by_cost = result.bounded == "cost"
     bound = money(result.bound, plant.currency) if by_cost else minutes(result.bound)

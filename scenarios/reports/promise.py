@@ -6,10 +6,10 @@ import plotly.graph_objects as go
 from scenarios.reports import theme, wording
 from scenarios.reports.effects import interval, method_note, orders_table, phrase, sayer, subtitle
 from scenarios.reports.page import Chart, KeyFigure, Page, Section, Table
+from scenarios.reports.timeline import TimeAxis
 from scenarios.studies.promising import Offer, Promise
 
 _SHARES = np.linspace(0.01, 0.99, 99)
-_DASHES = ("solid", "dash", "dot")
 
 
 def promise_page(promise: Promise) -> Page:
@@ -76,24 +76,16 @@ def offers_table(promise: Promise) -> Table:
         ]
         for offer in promise.offers
     ]
-    unit = f", {promise.plant.currency}" * bool(promise.plant.currency)
+    cost = wording.in_unit("Added cost", promise.plant.currency)
     return Table(
-        [
-            "Promise",
-            "How",
-            "Kept in",
-            f"Added cost{unit}",
-            "Orders hurt",
-            "Added cost if replanned",
-        ],
-        rows,
+        ["Promise", "How", "Kept in", cost, "Orders hurt", "Added cost if replanned"], rows
     )
 
 
 def promise_chart(promise: Promise) -> go.Figure:
     """For each offer's plan, the chance that the order is finished by each date."""
-    clock, traces = promise.plant.clock, []
-    for offer, colour, dash in zip(promise.offers, theme.SERIES, _DASHES, strict=False):
+    axis, traces = TimeAxis(promise.plant.clock), []
+    for offer, colour, dash in zip(promise.offers, theme.SERIES, theme.DASHES, strict=False):
         finishes = offer.best.forecast.orders[promise.order.name].finishes
         moments = np.quantile(finishes, _SHARES, method="inverted_cdf").tolist()
         shares = [0.0, *_SHARES.tolist()]
@@ -103,7 +95,7 @@ def promise_chart(promise: Promise) -> go.Figure:
                 "type": "scatter",
                 "mode": "lines",
                 "name": f"Promising {_date(promise, offer)}",
-                "x": [clock.moment(at).replace(tzinfo=None).isoformat() for at in moments],
+                "x": axis.places(moments),
                 "y": shares,
                 "line": {"shape": "hv", "color": colour, "dash": dash},
                 "hovertemplate": "%{y:.0%} by %{x|%a %-d %b %H:%M}",
@@ -116,6 +108,6 @@ def promise_chart(promise: Promise) -> go.Figure:
         height=300,
         showlegend=True,
         shapes=[wanted | {"line": {"color": theme.GREY, "width": 1}}],
-        xaxis={"type": "date", "tickformat": "%a %-d %b<br>%H:%M"},
+        xaxis=axis.axis(),
         yaxis=theme.titled("Finished by then", tickformat=".0%", range=[0, 1.02]),
     )

@@ -6,6 +6,7 @@ from pathlib import PurePath
 import numpy as np
 
 from scenarios.reports import theme
+from scenarios.reports.fates import fates
 from scenarios.reports.page import Block, Chart, KeyFigure, Note, Page, Section, Table
 from scenarios.reports.wording import count, listing, number, percent
 from twin.plant import Reliability
@@ -25,6 +26,11 @@ _MEANINGS = {
     "random": "Chance could explain them, so they do not yet make a case for servicing by age.",
     "clustered": "Failures come in bursts: look for repeated alarms, or repairs that do not hold.",
 }
+_TERMS = (
+    "MTBF is the mean time between failures, and MTTR the mean time that a repair takes. Shape "
+    "and scale are the Weibull law's: with a shape of 1 a machine fails at random, and above 1 "
+    "it wears."
+)
 
 
 def reliability_page(study: Study) -> Page:
@@ -37,7 +43,7 @@ def reliability_page(study: Study) -> Page:
         counts = study.log.account.counts()
         others = ", ".join(f"{n:,} {fate}" for fate, n in counts.items() if n and fate != "used")
         figures.append(KeyFigure("Rows used", f"{counts['used']:,}", others))
-    overview: list[Block] = [summary(study)] if fits else []
+    overview: list[Block] = [summary(study), Note(_TERMS)] if fits else []
     if len(fits) > _MOST_DETAILED:
         overview.append(Note(f"The {_MOST_DETAILED} with the most failures have charts below."))
     sections = [
@@ -101,9 +107,8 @@ def _estimate(estimate: Estimate) -> tuple[str, str]:
 
 def _account(study: Study) -> list[Block]:
     blocks: list[Block] = [Note(note) for note in study.notes]
-    if study.log and (tallies := study.log.account.tallies()):
-        rows = [(t.fate, f"{t.rows:,}", t.first_row, t.reason) for t in tallies]
-        blocks.append(Table(["Fate", "Rows", "First row", "Why"], rows, shown=30))
+    if study.log:
+        blocks += fates(study.log.account.tallies())
     if study.log and study.log.unstopped:
         blocks.append(Note(f"In the log, but with no stop: {listing(study.log.unstopped, 30)}."))
     return blocks
@@ -209,10 +214,10 @@ def _trend_chart(trend: Trend) -> Chart:
     ]
     for curve in (trend.linear, trend.quadratic):
         failures = [max(curve.rate(period), 0) * hours for period in along]
-        colour = theme.INK if curve is trend.chosen else theme.GREY
-        line = _line(f"{curve.name.capitalize()}, R² {curve.r2:.2f}", along, failures, colour)
-        line["line"]["dash"] = "solid" if curve is trend.chosen else "dot"
-        traces.append(line)
+        look = (theme.INK, "solid") if curve is trend.chosen else (theme.GREY, "dot")
+        traces.append(
+            _line(f"{curve.name.capitalize()}, R² {curve.r2:.2f}", along, failures, *look)
+        )
     figure = theme.figure(
         traces,
         height=280,
@@ -229,6 +234,7 @@ def _trend_chart(trend: Trend) -> Chart:
     )
 
 
-def _line(name: str, x: list[float], y: list[float], colour: str) -> theme.Trace:
-    style = {"mode": "lines", "line": {"color": colour, "width": 2}, "hoverinfo": "name"}
-    return {"type": "scatter", "name": name, "x": x, "y": y, **style}
+def _line(
+    name: str, x: list[float], y: list[float], colour: str, dash: str = "solid"
+) -> theme.Trace:
+    return theme.line(name, x, y, colour, dash) | {"hoverinfo": "name"}

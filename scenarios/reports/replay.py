@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import cycle
 
 import plotly.graph_objects as go
 
@@ -11,6 +12,7 @@ from scenarios.replays.playing import Figures
 from scenarios.replays.replaying import Replay, Replayed
 from scenarios.replays.summary import spread
 from scenarios.reports import theme, wording
+from scenarios.reports.fates import fates
 from scenarios.reports.gantt import stops_gantt
 from scenarios.reports.page import Block, Chart, KeyFigure, Note, Page, Section, Table
 from scenarios.reports.warning import warning_blocks
@@ -25,9 +27,8 @@ _REACTIONS = {
 
 def replay_page(replay: Replay) -> Page:
     planned, played = replay.first.planned, replay.play.figures
-    meanings = "; ".join(f"{react}: {meaning}" for react, meaning in _REACTIONS.items())
     sections = [
-        Section("Side by side", [replace(side_by_side(replay), caption=f"At a stop, {meanings}.")]),
+        Section("Side by side", _reaction_blocks(replay)),
         Section("Planned against replayed", _gantts(replay)),
         Section("Stops by harm", _harm_blocks(replay)),
         Section("Across the log", _window_blocks(replay)),
@@ -165,13 +166,29 @@ def _rows(replay: Replay) -> list[tuple[str, Callable[[Figures], str]]]:
     return [row for row in rows if has_values or row[0] != "Profit"]
 
 
+def _reaction_blocks(replay: Replay) -> list[Block]:
+    meanings = " ".join(f"{react.capitalize()}: {what}." for react, what in _REACTIONS.items())
+    blocks: list[Block] = [
+        replace(side_by_side(replay), caption=f"What is done at a stop. {meanings}")
+    ]
+    if any(
+        getattr(one.reactions["replan"].figures, replay.aim) < getattr(one.planned, replay.aim)
+        for one in replay.schedules.values()
+        if "replan" in one.reactions
+    ):
+        why = "Replanning does better than the plan did with no stop at all, so part of its gain"
+        blocks.append(Note(f"{why} comes from improving the plan, not from meeting the stops."))
+    return blocks
+
+
 def _gantts(replay: Replay) -> list[Block]:
     charts: list[Block] = []
     for name, one in replay.schedules.items():
         play = one.reactions[replay.react]
         since = one.harms[0].stop.start - DAY if one.harms else 0
         figure = stops_gantt(replay.plant, play.happened, one.schedule, play.stops, since)
-        caption = f"{name}: the plan in grey, and under it what happens with {replay.react}."
+        caption = f"{name}: the plan in grey, and under it what happens."
+        caption += f" At a stop, {_REACTIONS[replay.react]}."
         caption += " The worst stop is in view." * bool(one.harms)
         charts.append(Chart(figure, caption))
     return charts
@@ -229,17 +246,15 @@ def _windows_chart(replay: Replay) -> go.Figure:
     return theme.figure(
         [
             trace
-            for number, (name, one) in enumerate(replay.schedules.items())
-            for trace in traces(name, one, theme.SERIES[number % len(theme.SERIES)])
+            for (name, one), colour in zip(replay.schedules.items(), cycle(theme.SERIES))
+            for trace in traces(name, one, colour)
         ],
         showlegend=True,
         xaxis=theme.titled("The day of the log on which the plan starts", type="date"),
-        yaxis=theme.titled(replay.aim.capitalize() + (f", in {units}" if units else "")),
+        yaxis=theme.titled(wording.in_unit(replay.aim.capitalize(), units)),
     )
 
 
 def _log_blocks(replay: Replay) -> list[Block]:
-    rows = [(t.fate, f"{t.rows:,}", t.first_row, t.reason) for t in replay.log.account.tallies()]
-    table = Table(["Fate", "Rows", "First", "Why"], rows, "rows.csv gives each row's fate.")
     notes = [Note("How the log was read and played:", replay.notes)] if replay.notes else []
-    return [table, *notes] if rows else [*notes]
+    return [*fates(replay.log.account.tallies()), *notes]

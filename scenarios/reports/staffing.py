@@ -1,6 +1,7 @@
 """The report on crew sizes."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import plotly.graph_objects as go
@@ -18,19 +19,22 @@ def staffing_page(staffing: Staffing) -> Page:
     with_best, with_today = (
         sayer(plant, staffing.measure)(staffing.point(o)[1]) for o in (best, today)
     )
-    looked = Note(
-        f"Of {wording.count(staffing.scouted, 'crew')} looked at, {len(staffing.studied)} were "
-        f"studied in full. Wages count until {until}, when today's plan ends in nine futures of "
-        "ten, or until the work ends if that is later."
-    )
-    crews: list[Block] = [Chart(staffing_chart(staffing)), options_table(staffing), looked]
+    looked = f"Of {wording.count(staffing.scouted, 'crew')} looked at, "
+    looked += f"{len(staffing.studied)} were studied in full."
+    wages = [KeyFigure("Wages", say(best.wages), f"today {say(today.wages)}")]
+    if today.wages:
+        looked += (
+            f" Wages count until {until}, when today's plan ends in nine futures of ten, or until "
+            "the work ends if that is later."
+        )
+    crews: list[Block] = [Chart(staffing_chart(staffing)), options_table(staffing), Note(looked)]
     orders = [orders_table(plant, best.outcome.effect, "Against today's crew")]
     return Page(
         f"Staffing: {plant.name}",
         recommendation(staffing),
         [
             KeyFigure("People", f"{best.people:,}", f"today {today.people:,}"),
-            KeyFigure("Wages", say(best.wages), f"today {say(today.wages)}"),
+            *(wages if today.wages else []),
             KeyFigure(f"Expected {staffing.measure}", with_best, f"today {with_today}"),
             KeyFigure("Late orders", _late(best), f"today {_late(today)}"),
         ],
@@ -44,6 +48,13 @@ def staffing_page(staffing: Staffing) -> Page:
 
 
 def recommendation(staffing: Staffing) -> str:
+    if staffing.measure != "cost" or staffing.today.wages:
+        return _choice(staffing)
+    unpaid = "Whether more people would pay cannot be told until operators have a cost_per_hour."
+    return f"{_choice(staffing)} {unpaid}"
+
+
+def _choice(staffing: Staffing) -> str:
     best, say = staffing.recommended, sayer(staffing.plant)
     people, effect = wording.count(best.people, "person", "people"), best.outcome.effect
     if best is staffing.today:
@@ -90,8 +101,8 @@ def options_table(staffing: Staffing) -> Table:
         )
     against = "Wages and cost against today" if staffing.in_money else "Against today"
     headers = ["Crew", "People", "Wages", staffing.measure.title(), "Late orders", against]
-    unit = f", in {staffing.plant.currency}" * bool(staffing.plant.currency)
-    return Table(headers, rows, f"Today's crew, and those that no other beats on both counts{unit}")
+    caption = "Today's crew, and those that no other beats on both counts"
+    return Table(headers, rows, wording.in_unit(caption, staffing.plant.currency))
 
 
 def teams_table(staffing: Staffing) -> Table:
@@ -106,7 +117,8 @@ def teams_table(staffing: Staffing) -> Table:
 def staffing_chart(staffing: Staffing) -> go.Figure:
     """What each crew is paid, against the cost or the makespan that comes with it."""
     unit = 1 if staffing.measure == "cost" else HOUR
-    money = f", in {staffing.plant.currency}" * bool(staffing.plant.currency)
+    in_money = partial(wording.in_unit, unit=staffing.plant.currency)
+    people = theme.titled("People", dtick=1 + staffing.today.people // 30)
 
     def marks(name: str, options: Sequence[Option], mode: str, **marker: Any) -> theme.Trace:
         points = [staffing.point(option) for option in options]
@@ -142,8 +154,8 @@ def staffing_chart(staffing: Staffing) -> go.Figure:
         ],
         showlegend=True,
         margin={"r": 70},
-        xaxis=theme.titled(f"Wages{money}" if staffing.today.wages else "People"),
+        xaxis=theme.titled(in_money("Wages")) if staffing.today.wages else people,
         yaxis=theme.titled(
-            f"Expected cost{money}" if unit == 1 else "Makespan, in hours", rangemode="tozero"
+            in_money("Expected cost") if unit == 1 else "Makespan, in hours", rangemode="tozero"
         ),
     )

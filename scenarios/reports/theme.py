@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
+from unicodedata import east_asian_width
 
 import plotly.graph_objects as go
 
@@ -19,6 +20,7 @@ INK = "#1F2933"
 GREY = "#7B8794"
 SHADE = "#E4E7EB"
 SERIES = (BLUE, ORANGE, GREEN, RED, SKY, PINK, INK, GREY)
+DASHES = ("solid", "dash", "dot")
 
 # What to show a chart with: no button sends the user's data anywhere.
 CONFIG = {
@@ -49,7 +51,8 @@ _LOOK = {
     "xaxis": _AXIS,
     "yaxis": _AXIS,
 }
-_ROW_HEIGHT = 19
+_ROW_HEIGHT, _LETTER_WIDTH = 19, 8  # in pixels
+_LONGEST_NAME = 80  # letters
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 
@@ -88,7 +91,7 @@ def titled(text: str, **axis: Any) -> dict[str, Any]:
 
 def rows_axis(names: Iterable[str]) -> Mapping[str, Any]:
     """An axis with the names at 0, 1, 2 ... from the top, so that 007 is not taken for a number."""
-    labels = [plain(name) for name in names]
+    labels = [plain(_shortened(name)) for name in names]
     return {
         "tickmode": "array",
         "tickvals": list(range(len(labels))),
@@ -101,10 +104,33 @@ def rows_axis(names: Iterable[str]) -> Mapping[str, Any]:
     }
 
 
-def rows_figure(traces: Iterable[Trace], names: Sequence[str], **layout: Any) -> go.Figure:
-    """A figure with a row for each name, in which level bars are stacked."""
-    height = _ROW_HEIGHT * max(2, len(names)) + 100
-    return figure(traces, height=height, yaxis=rows_axis(names), barmode="stack", **layout)
+def _shortened(name: str) -> str:
+    """Names that are alike tend to differ at either end."""
+    half = _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[-half:]}"
+
+
+def room_for(names: Iterable[str]) -> int:
+    """The margin, in pixels, that a `rows_axis` needs."""
+    widths = (sum(1 + (east_asian_width(c) in "WF") for c in _shortened(name)) for name in names)
+    return 20 + _LETTER_WIDTH * max(widths, default=0)
+
+
+def rows_figure(
+    traces: Iterable[Trace], names: Sequence[str], *, right: int = 20, **layout: Any
+) -> go.Figure:
+    """A figure with a row for each name, in which level bars are stacked.
+
+    Its margins are given, since plotly would measure every name and then draw the chart again.
+    """
+    return figure(
+        traces,
+        height=_ROW_HEIGHT * max(2, len(names)) + 100,
+        margin={"l": room_for(names), "r": right, "b": 50},
+        yaxis={**rows_axis(names), "automargin": False},
+        barmode="stack",
+        **layout,
+    )
 
 
 def level_bars(name: str, colour: str, lengths: Sequence[float], tips: Sequence[str] = ()) -> Trace:
@@ -119,3 +145,17 @@ def level_bars(name: str, colour: str, lengths: Sequence[float], tips: Sequence[
         "hovertext": list(tips),
         "hoverinfo": "text" if tips else "skip",
     }
+
+
+def line(
+    name: str, x: Sequence[Any], y: Sequence[Any], colour: str, dash: str = "solid", width: int = 2
+) -> Trace:
+    style = {"color": colour, "dash": dash, "width": width}
+    return {"type": "scatter", "mode": "lines", "name": plain(name), "x": x, "y": y, "line": style}
+
+
+def upright(x: float, name: str = "", dash: str = "solid") -> dict[str, Any]:
+    """A shape: a line from the bottom of a chart to its top."""
+    place = {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
+    look = {"color": INK, "width": 1.5, "dash": dash}
+    return place | {"line": look, "name": plain(name), "showlegend": bool(name)}

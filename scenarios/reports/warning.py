@@ -1,7 +1,6 @@
 """What a warning is worth, in words, a table and a curve."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from statistics import fmean
 
 import plotly.graph_objects as go
@@ -9,6 +8,7 @@ import plotly.graph_objects as go
 from scenarios.replays.replaying import Replay
 from scenarios.replays.warning import Arm, Experiment, Worth
 from scenarios.reports import theme, wording
+from scenarios.reports.effects import sayer
 from scenarios.reports.gantt import stops_gantt
 from scenarios.reports.page import Block, Chart, Note, Table
 from twin.clock import HOUR
@@ -32,7 +32,7 @@ def warning_blocks(replay: Replay) -> list[Block]:
 
 
 def warning_verdict(replay: Replay) -> str:
-    worth, say = replay.worths[0], _saying(replay)
+    worth, say = replay.worths[0], sayer(replay.plant, replay.aim)
     saving, warning = worth.saving(replay.aim), f"a warning of {worth.hours:g} h"
     if not saving.samples.any():
         return f"Planning for {warning} changes nothing."
@@ -40,6 +40,8 @@ def warning_verdict(replay: Replay) -> str:
     if len(worth.blind) == 1:
         return f"Planning for {warning} {amount}, but one seed cannot tell that from luck."
     margin = f"give or take {say(saving.high - saving.mean)}"
+    if saving.high == saving.mean:
+        margin = "the same with every seed"
     if not worth.is_clear(replay.aim):
         unclear = f"Planning for {warning} makes no clear difference: it {amount}, {margin}."
         return f"{unclear} More --repeats would narrow that."
@@ -49,7 +51,7 @@ def warning_verdict(replay: Replay) -> str:
 
 def warning_table(replay: Replay) -> Table:
     """Means over the seeds."""
-    money, say = partial(wording.money, currency=replay.plant.currency), _saying(replay)
+    money, say = sayer(replay.plant), sayer(replay.plant, replay.aim)
 
     def cells(arms: Sequence[Arm]) -> list[str]:
         def mean(figure: Callable[[Arm], float]) -> float:
@@ -104,7 +106,7 @@ def _curve(replay: Replay) -> go.Figure:
         "error_y": {"type": "data", "array": margins, "color": theme.SKY},
         "hovertemplate": "%{y:,.1f} with %{x} h<extra></extra>",
     }
-    title = f"{replay.aim.capitalize()} saved" + (f", in {units}" if units else "")
+    title = wording.in_unit(f"{replay.aim.capitalize()} saved", units)
     return theme.figure(
         [trace],
         height=320,
@@ -115,8 +117,3 @@ def _curve(replay: Replay) -> go.Figure:
 
 def _by_hours(replay: Replay) -> list[Worth]:
     return sorted(replay.worths, key=lambda worth: worth.hours)
-
-
-def _saying(replay: Replay) -> Callable[[float], str]:
-    money = partial(wording.money, currency=replay.plant.currency)
-    return money if replay.aim == "cost" else wording.duration

@@ -39,7 +39,7 @@ class Changes:
         return {
             "new": self.new,
             "on another machine": self.elsewhere,
-            "in another turn": self.out_of_turn,
+            "resequenced": self.out_of_turn,
         }
 
     @property
@@ -47,19 +47,16 @@ class Changes:
         kinds = {kind: len(moves) for kind, moves in self._notable.items() if moves}
         if not (kinds or self.shifted):
             return "Nothing has moved: the last plan still holds."
-        text = "Every operation keeps its machine and its turn."
+        text = "Every machine keeps its sequence of work."
         if kinds:
             parts = ", ".join(f"{number:,} {kind}" for kind, number in kinds.items())
             text = f"Changes to {count(sum(kinds.values()), 'operation')}: {parts}."
         if not self.shifted:
             return text
         most = duration(max(abs(_shift(move)) for move in self.shifted))
-        if len(self.shifted) == 1:
-            return f"{text} 1 {'more ' * bool(kinds)}only shifts in time, by {most}."
-        return (
-            f"{text} {len(self.shifted):,} {'more ' * bool(kinds)}only shift in time, "
-            f"by up to {most}."
-        )
+        which = count(len(self.shifted), "other" if kinds else "operation")
+        moves = "moves in time, by" if len(self.shifted) == 1 else "move in time, by up to"
+        return f"{text} {which} only {moves} {most}."
 
     def blocks(self, plant: Plant) -> list[Block]:
         def row(move: Move, change: str) -> list[object]:
@@ -77,12 +74,12 @@ class Changes:
         notable.sort(key=lambda pair: min(pair[0].start, pair[0].start - _shift(pair[0])))
         shifted = sorted(self.shifted, key=lambda move: -abs(_shift(move)))
         small = sum(abs(_shift(move)) < HOUR for move in shifted)
-        caption = "Only shifted in time, the furthest first."
+        caption = "On the same machine and in the same sequence, the furthest moved first."
         caption += f" Of these, {small:,} by less than an hour." * (0 < small < len(shifted))
         return [
             Note(self.sentence),
             *table("Change", [row(*pair) for pair in notable], "The soonest first.", 15),
-            *table("Shift", [row(move, _said(_shift(move))) for move in shifted], caption, 3),
+            *table("Moves", [row(move, _said(_shift(move))) for move in shifted], caption, 3),
         ]
 
 

@@ -30,10 +30,8 @@ def whatif_page(study: Study) -> Page:
         caption = "Each scenario against the plant as it is. A hollow mark may be luck."
         overview.insert(0, Chart(effects_chart(study), caption))
     measure, today = _measure(study), base.kept.best
-    say, late = (
-        sayer(study.plant, measure),
-        f"{today.late_orders.mean:,.1f} of {len(today.orders):,}",
-    )
+    say = sayer(study.plant, measure)
+    late = f"{today.late_orders.mean:,.1f} of {len(today.orders):,}"
     return Page(
         f"What if: {study.plant.name}",
         _headline(study),
@@ -95,9 +93,9 @@ def summary_table(study: Study) -> Table:
         ):
             row += [say(plans.mean(measure)), interval(getattr(effect, measure), say) * bool(place)]
         rows.append(row)
-    unit = f", in {study.plant.currency}" if measure == "cost" and study.plant.currency else ""
+    unit = study.plant.currency if measure == "cost" else ""
     headers = ["Scenario", "Plan kept", "Difference", "Replanned", "Difference"]
-    return Table(headers, rows, f"Expected {measure}{unit}")
+    return Table(headers, rows, wording.in_unit(f"Expected {measure}", unit))
 
 
 def effects_chart(study: Study) -> go.Figure:
@@ -105,8 +103,7 @@ def effects_chart(study: Study) -> go.Figure:
     measure, others, currency = _measure(study), study.outcomes[1:], study.plant.currency
     kept = [getattr(outcome.kept_effect, measure) for outcome in others]
     replanned = [getattr(outcome.effect, measure) for outcome in others]
-    unit = f", in {currency}" * bool(currency) if measure == "cost" else ", in hours"
-    nothing = {"type": "line", "x0": 0, "x1": 0, "yref": "paper", "y0": 0, "y1": 1}
+    unit = currency if measure == "cost" else "hours"
     return theme.figure(
         [
             _marks("Today's plan kept", kept, measure, -_APART, theme.ORANGE, "square"),
@@ -114,8 +111,8 @@ def effects_chart(study: Study) -> go.Figure:
         ],
         height=_ROW_HEIGHT * len(others) + 110,
         showlegend=True,
-        shapes=[nothing | {"line": {"color": theme.INK, "width": 1}}],
-        xaxis=theme.titled(f"Change in {measure}{unit}"),
+        shapes=[theme.upright(0)],
+        xaxis=theme.titled(wording.in_unit(f"Change in {measure}", unit)),
         yaxis=theme.rows_axis(outcome.name for outcome in others),
     )
 
@@ -155,11 +152,11 @@ def scenario_blocks(study: Study, outcome: Outcome) -> list[Block]:
     blocks: list[Block] = [Note(verdict(study, outcome))]
     if outcome.plant == study.plant and outcome.effect.verdict == "same":
         return blocks
-    unit = f", {study.plant.currency}" * bool(study.plant.currency)
+    currency = study.plant.currency
     figures = {
-        "cost": (f"Cost{unit}", wording.number),
-        "profit": (f"Profit before wages{unit}", wording.number),
-        "wages": (f"Wages{unit}", wording.number),
+        "cost": (wording.in_unit("Cost", currency), wording.number),
+        "profit": (wording.in_unit("Profit before wages", currency), wording.number),
+        "wages": (wording.in_unit("Wages", currency), wording.number),
         "late_orders": ("Late orders", lambda orders: f"{orders:,.1f}".replace("-", "−")),
         "makespan": ("Makespan", wording.duration),
     }

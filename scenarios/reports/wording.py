@@ -9,6 +9,8 @@ from twin.clock import DAY, HOUR, MINUTE, Clock
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
+LARGE = 100  # from here on, a figure is given without decimals
+
 
 def day(on: date, *, year: bool = False) -> str:
     """Mon 15 Mar, or Mon 15 Mar 2027."""
@@ -28,6 +30,12 @@ def moment(at: datetime, *, year: bool = False) -> str:
     return f"{day(at, year=year)} {time_of_day(at)}"
 
 
+def day_of(clock: Clock, seconds: float) -> str:
+    """The day of a moment of the model, with its year if that is not the plan's."""
+    at = clock.moment(seconds)
+    return day(at, year=at.year != clock.start.year)
+
+
 def when(clock: Clock, seconds: float) -> str:
     """A moment of the model in the plant's zone, with its year if that is not the plan's."""
     at = clock.moment(seconds)
@@ -39,8 +47,7 @@ def deadline(clock: Clock, seconds: float) -> str:
     at = clock.moment(seconds)
     if (at.hour, at.minute, at.second) != (0, 0, 0):
         return when(clock, seconds)
-    last = clock.moment(seconds - 1)
-    return f"{day(last, year=last.year != clock.start.year)} 24:00"
+    return f"{day_of(clock, seconds - 1)} 24:00"
 
 
 def duration(seconds: float) -> str:
@@ -71,13 +78,18 @@ def minutes(seconds: float) -> str:
 
 def number(value: float) -> str:
     """17,250 or 3.25: decimals only where the figure is small enough to need them."""
-    text = f"{abs(value):,.0f}" if abs(value) >= 100 else f"{abs(value):.2f}".removesuffix(".00")
+    text = f"{abs(value):,.0f}" if abs(value) >= LARGE else f"{abs(value):.2f}".removesuffix(".00")
     return f"−{text}" if value < 0 and text != "0" else text
 
 
 def money(amount: float, currency: str = "") -> str:
     """17,250 EUR."""
     return f"{number(amount)} {currency}".rstrip()
+
+
+def in_unit(title: str, unit: str) -> str:
+    """Cost, in EUR. A plant need not name its currency."""
+    return f"{title}, in {unit}" if unit else title
 
 
 def percent(share: float) -> str:

@@ -73,12 +73,29 @@ function offerFollowing(chart, number) {
   });
 }
 
+// A hidden tab paints nothing, and must not wait for it.
+const painted = () =>
+  new Promise((resume) => {
+    requestAnimationFrame(() => setTimeout(resume));
+    if (document.hidden) setTimeout(resume);
+  });
+
+function distanceFromView(chart) {
+  const { top, bottom } = chart.getBoundingClientRect();
+  return Math.max(0, top - innerHeight, -bottom);
+}
+
+// The nearest first, so that whoever jumps to a section does not wait for those above it.
 async function drawAll() {
-  for (const [number, chart] of document.querySelectorAll(".chart").entries()) {
+  const waiting = [...document.querySelectorAll(".chart")];
+  while (waiting.length) {
+    waiting.sort((one, other) => distanceFromView(one) - distanceFromView(other));
+    const chart = waiting.shift();
     const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
     await Plotly.newPlot(chart, data, layout, config);
-    offerFollowing(chart, number);
-    await new Promise((resume) => setTimeout(resume)); // the page stays usable meanwhile
+    offerFollowing(chart, waiting.length);
+    await painted(); // the page stays usable meanwhile
+    performance.mark(chart.closest("section").querySelector("h2").textContent);
   }
   document.body.dataset.drawn = "all";
 }

@@ -81,6 +81,15 @@ def test_a_second_schedule_lies_above_the_first_without_touching_it():
     assert planned["y"][0] + planned["width"] / 2 < real["y"][0] - real["width"] / 2
 
 
+def test_each_week_with_work_has_a_button_and_the_chart_opens_on_the_first():
+    # Work on days 0 to 4, and on day 15. The second week has none.
+    layout = gantt(shop(), Schedule.of([run("A", 0, 108), run("B", 360, 400)])).to_dict()["layout"]
+    views = {b["label"]: b["args"][0]["xaxis.range"] for b in layout["updatemenus"][0]["buttons"]}
+    assert list(views) == ["First day", "First week", "Week 3", "Everything"]
+    assert views["Week 3"] == ["2027-01-18T00:00:00", "2027-01-20T16:00:00"]
+    assert layout["xaxis"]["range"] == ["2027-01-04T00:00:00", "2027-01-08T12:00:00"]
+
+
 def test_a_dense_plan_is_one_outline_that_encloses_exactly_its_work():
     schedule = Schedule.of(run("A", 2 * n, 2 * n + 1) for n in range(5000))
     outline, middles, _followed = gantt(shop(), schedule).to_dict()["data"]

@@ -93,6 +93,18 @@ def test_every_solver_has_a_row_and_a_curve():
     assert chart.figure.data[0].y[-1] == pytest.approx(60)
 
 
+def test_a_loose_bound_is_not_offered_as_room_to_gain():
+    planning = plan(queue(), "edd")
+
+    def told(bound):
+        attempt = replace(planning.best, result=replace(planning.best.result, bound=bound))
+        page = plan_page(replace(planning, attempts=(attempt,)))
+        return blocks(page, "How the plan was made", Note)[0].text
+
+    assert told(45).endswith("so at most 25.0% is left to gain.")  # 1 - 45/60
+    assert told(6).endswith("with seed 0.")
+
+
 def test_who_tends_what():
     routes = {"P": [step("a", way("SAW", 60, skill="s")), step("b", way("MILL", 180, skill="m"))]}
     planning = plan(

@@ -25,7 +25,7 @@ def orders(moves):
 def test_a_delay_that_passes_down_a_queue_changes_no_turn():
     found = changes(schedule(SAW="ABC"), schedule(SAW="A.B.C"))
     assert found.sentence == (
-        "Every operation keeps its machine and its turn. 2 only shift in time, by up to 2 h."
+        "Every machine keeps its sequence of work. 2 operations only move in time, by up to 2 h."
     )
 
 
@@ -44,7 +44,7 @@ def test_work_that_comes_or_goes_does_not_change_the_turn_of_the_rest():
     found = changes(schedule(SAW="ABC", MILL="D"), schedule(SAW="NXAC", MILL="BD"))
     assert found.sentence == (
         "Changes to 3 operations: 2 new, 1 on another machine. "
-        "3 more only shift in time, by up to 2 h."
+        "3 others only move in time, by up to 2 h."
     )
     _, notable, shifted = found.blocks(plant({"P": [step("cut", way("SAW", 60))]}))
     assert [(row[0], *row[3:]) for row in notable.rows] == [
