@@ -14,7 +14,6 @@ from numba.core import event, types
 from numba.core.registry import CPUDispatcher
 from numba.core.types.misc import unliteral
 
-from twin.compiling import on_first_compile as on_first_compile
 from twin.compiling import stopwatch
 from twin.compiling import working_time as working_time
 from twin.kernel_cache import cache_for

@@ -1,12 +1,10 @@
 """The end of `plan`, `replan` and `demo`: write the files, and say what the plan is and where."""
 
-import signal
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
 from scenarios.cli import output
+from scenarios.cli.interrupts import deaf_to_ctrl_c
 from scenarios.planning import Planning
 from scenarios.reports.outlook import Outlook
 from scenarios.reports.outputs import write_plan
@@ -26,7 +24,7 @@ def deliver(
     unmet_pins: Sequence[str] | None = None,
     as_json: bool,
 ) -> None:
-    with _deaf_to_ctrl_c():
+    with deaf_to_ctrl_c():  # someone who presses it twice to stop the search still wants the plan
         files = write_plan(planning, out, inputs)
     lines = ["Stopped early; this is the best plan so far."] if planning.interrupted else []
     if len(planning.attempts) > 1:
@@ -46,16 +44,3 @@ def deliver(
     if unmet_pins is not None:
         data["unmet_pins"] = unmet_pins
     output.result(data, "\n".join(filter(None, lines)), as_json=as_json)
-
-
-@contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """Someone who presses it twice to stop the search still wants the plan."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)

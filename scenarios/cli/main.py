@@ -12,6 +12,7 @@ import typer
 
 from scenarios.cli import helping, output
 from scenarios.cli.groups import spelled_out
+from scenarios.cli.interrupts import repeat_lost_ctrl_c
 from twin.compiling import on_first_compile
 from twin.problems import InputError, Problem
 
@@ -33,6 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # The collector would spend tenths of a second walking numba's many objects.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
+        sys.unraisablehook = repeat_lost_ctrl_c
     output.allow_any_letters()
     on_first_compile(lambda: output.say(_COMPILING))
     try:
@@ -66,9 +68,6 @@ def application() -> typer.Typer:
             register = shoptwin.command(name, cls=helping.Command, rich_help_panel=topic)
             register(spelled_out(module.command))
     return shoptwin
-
-
-_application = application
 
 
 def _show_version(asked: bool) -> None:

@@ -14,7 +14,9 @@ def command(
     log: Annotated[Path, Argument(metavar="LOG", help="Work reports, as for `import`.")],
     at: Annotated[str, Option("--at", metavar="TIME", help="The date to forecast from.")],
     out: options.OutIfAny = None,
-    runs: Annotated[int, Option(metavar="N", min=1, help="How many futures to play.")] = 1000,
+    runs: Annotated[
+        int, Option(metavar="N", min=1, max=1_000_000, help="How many futures to play.")
+    ] = 1000,
     seed: options.Seed = 0,
     reading: options.TableReading,
     as_json: options.Json = False,

@@ -123,10 +123,11 @@ def _figures(forecast: "Forecast") -> str:
         return output.table(
             ["", "result"], ([name, say(one.mean)] for name, one, say in figures(forecast))
         )
-    rows = (
-        [name, say(one.mean), f"{say(one.low)} to {say(one.high)}", say(one.p50), say(one.p90)]
-        for name, one, say in figures(forecast)
-    )
+    rows = []
+    for name, one, say in figures(forecast):
+        low = one.low if one is forecast.profit else max(0, one.low)  # no other can be negative
+        interval = f"{say(low)} to {say(one.high)}"
+        rows.append([name, say(one.mean), interval, say(one.p50), say(one.p90)])
     return output.table(["", "mean", "95% interval of the mean", "p50", "p90"], rows)
 
 

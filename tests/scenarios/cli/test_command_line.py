@@ -68,6 +68,25 @@ def test_help_lists_every_command_and_explains_every_option():
     assert "How many pieces.  [required]" in run("promise", "--help").stdout
 
 
+def test_ctrl_c_in_a_callback_of_the_compiler_still_ends_the_command():
+    code = """
+import ctypes, signal, time
+from scenarios.cli.commands import app
+from scenarios.cli.main import main
+
+def interrupted_in_a_callback():
+    ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))()
+    for _ in range(1000):
+        time.sleep(0.01)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+app.command = interrupted_in_a_callback
+main()
+"""
+    done = subprocess.run([sys.executable, "-c", code, "app"], capture_output=True, cwd=ROOT)
+    assert (done.returncode, done.stderr.strip()) == (130, b"")
+
+
 def test_version():
     assert run("--version").stdout.startswith("shoptwin 0.")
 

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -42,6 +43,13 @@ def test_a_foremans_schedule_is_tried_and_reported(simulate, tmp_path):
     assert 0.7 < data["orders"][0]["on_time"] < data["orders"][1]["on_time"] == 1
     assert json.loads((tmp_path / "out" / "summary.json").read_text("utf-8")) == data
     assert {file.name for file in (tmp_path / "out").iterdir()} == {"summary.json", "report.html"}
+
+
+def test_the_interval_shown_for_a_count_stops_at_zero(simulate):
+    # Of four futures, one to three with a late order give an interval that reaches below zero.
+    outcomes = (simulate("--runs", 4, "--seed", seed, "--json") for seed in range(20))
+    outcome = next(one for one in outcomes if one.json["late_orders"]["low"] < 0)
+    assert re.search(r"Late orders +[\d.]+ +0 to ", outcome.stderr)
 
 
 @pytest.mark.parametrize("engine", ["compiled", "simpy"])
