@@ -9,8 +9,8 @@ from twin.logs.events import Past
 from twin.logs.history import NEARLY_ALL, inside
 from twin.logs.learning.orders import ENOUGH_FINISHED, usual_lead_time
 from twin.logs.learning.routes import Routes
+from twin.logs.learning.shifts import week_in_words
 from twin.logs.learning.standing import LONG_SILENCE, Standing
-from twin.logs.shifts import week_in_words
 from twin.plant import Plant
 
 

@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import replace
 from datetime import time
+from operator import attrgetter
 
 from twin.clock import DAY, MINUTE, Clock
 from twin.logs.events import Past, SetAside
 from twin.logs.history import Report, grouped
+from twin.logs.names import usual_spellings
 
 _FEWEST_PLACEHOLDERS = 10
 _ENOUGH_ORDERS = 5
@@ -17,12 +18,25 @@ _PARTS = re.compile(r"\s+[-–@/]\s+|\s*[()]\s*")
 
 def cleaned(past: Past) -> tuple[Past, list[str]]:
     """The log fit to learn from, and what was assumed to make it so."""
-    reports, set_aside = _believable(past.reports)
-    notes: list[str] = []
+    notes = list(past.notes)
+    reports, set_aside = _believable(_with_usual_spellings(past.reports, notes))
     reports = _with_plain_steps(reports, notes)
     reports = _with_counts(reports, notes)
     reports = _with_placeholders_marked(reports, past.clock, notes)
     return replace(past, reports=reports, set_aside=sorted(past.set_aside + set_aside)), notes
+
+
+def _with_usual_spellings(reports: list[Report], notes: list[str]) -> list[Report]:
+    for field in ("order", "step", "resource", "product", "worker"):
+        name_in = attrgetter(field)
+        usual = usual_spellings(map(name_in, reports))
+        if odd := [name for name in usual if usual[name] != name]:
+            notes.append(
+                f"{field.title()}s that differ only in case, spacing or leading zeros are one: "
+                f"{odd[0]!r} is {usual[odd[0]]!r}. Such spellings: {len(odd)}."
+            )
+            reports = [replace(r, **{field: usual[name_in(r)]}) for r in reports]  # type: ignore[arg-type]
+    return reports
 
 
 def _believable(reports: list[Report]) -> tuple[list[Report], list[SetAside]]:
@@ -78,7 +92,7 @@ def _with_uncounted_steps(reports: list[Report], notes: list[str]) -> list[Repor
 
 def _with_plain_steps(reports: list[Report], notes: list[str]) -> list[Report]:
     """Milling - Machine 4 and Milling - Machine 5 are one step, with two machines."""
-    resources = {_words(report.resource) for report in reports}
+    resources = "\n".join(map(_words, {report.resource for report in reports}))
     plain = {step: _less_machine(step, resources) for step in {r.step for r in reports}}
     if changed := sorted(step for step in plain if plain[step] != step):
         notes.append(
@@ -88,10 +102,10 @@ def _with_plain_steps(reports: list[Report], notes: list[str]) -> list[Report]:
     return [replace(report, step=plain[report.step]) for report in reports]
 
 
-def _less_machine(step: str, resources: Iterable[str]) -> str:
+def _less_machine(step: str, resources: str) -> str:
     def names_a_machine(part: str) -> bool:
         numbered = re.search(r"\d", part) and re.search(r"[^\W\d]", part)
-        return bool(numbered) and any(_words(part) in resource for resource in resources)
+        return bool(numbered) and _words(part) in resources
 
     parts = [part for part in _PARTS.split(step) if part]
     kept = [part for part in parts if not names_a_machine(part)]

@@ -9,6 +9,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from operator import attrgetter
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -23,6 +24,8 @@ Name = TypeVar("Name", bound=Hashable)
 
 # Counts drift by scrap that nobody reported, so this share of the pieces stands for all.
 NEARLY_ALL = 0.9
+
+_START = attrgetter("start")
 
 
 @dataclass(frozen=True)
@@ -191,7 +194,8 @@ def _passes(own: list[Report], everything: list[Report], quantity: int) -> list[
 
     passes = [[own[0]]]
     for index, (last, report) in enumerate(pairwise(own), start=1):
-        between = [r for r in everything if last.end <= r.start < report.start]
+        since, until = (bisect_left(everything, t, key=_START) for t in (last.end, report.start))
+        between = everything[since:until]
         elsewhere = grouped(between, lambda r: r.step).values()
         came_back = any(map(whole, elsewhere)) and whole(passes[-1])
         if came_back and (own[-1].running or whole(own[index:], 1 - NEARLY_ALL)):

@@ -1,25 +1,26 @@
 """From an event log to a plant. Each thing is learned in a module of its own, and joined here."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from functools import cache
 from pathlib import Path
 
-from twin.calendars import Calendars, merged, without
+from twin.calendars import Calendars, without
+from twin.files.limits import require
 from twin.files.reading import Reading
+from twin.logs import limits
 from twin.logs.assumptions import assumptions
 from twin.logs.cleaning import cleaned
 from twin.logs.events import EventLog, Past, SetAside
-from twin.logs.history import Report, grouped, patience, trails
+from twin.logs.history import Report, Trail, grouped, patience, trails
 from twin.logs.learning import people, rooms
 from twin.logs.learning.failures import reliability
 from twin.logs.learning.orders import open_orders, progress
 from twin.logs.learning.routes import Routes
+from twin.logs.learning.shifts import Hours, Roster, week_in_words
 from twin.logs.learning.standing import Standing, standings
 from twin.logs.learning.times import Times
-from twin.logs.learning.waits import Waits, idle_time
-from twin.logs.shifts import Hours, Roster, week_in_words
+from twin.logs.learning.waits import Idle, Waits, idle_time
 from twin.plant import Machine, Operator, Plant, Shift, Span, Step, Way
 
 Places = Mapping[str, tuple[str, ...]]
@@ -53,10 +54,14 @@ def import_log(
 def learn(log: EventLog, at: datetime | date | str | None = None) -> Imported:
     past, notes = cleaned(log.as_of(at))
     history = trails(past.reports)
+    _require_routable(history, str(log.path))
     silence = patience(history)
     routes = Routes(history, silence)
     orders = standings(history, routes, silence)
     places = rooms.places(past.reports)
+    advice = "check that its starts and ends are those of single reports, not of whole orders"
+    what = "machines, with a place for each order that one holds at a time"
+    require(sum(map(len, places.values())), limits.NAMES["machine"], what, str(log.path), advice)
     work = [report for report in past.reports if report.kind != "breakdown"]
     roster = Roster(work, past.clock)
     # The name heads every report, whose reader must know what late means there.
@@ -75,6 +80,13 @@ def learn(log: EventLog, at: datetime | date | str | None = None) -> Imported:
     said = assumptions(log.columns, past, notes, plant, orders, routes, places, silence)
     rows = tuple(past.set_aside), len(past.reports), past.later_rows
     return Imported(plant, tuple(said), *rows, places, tuple(orders))
+
+
+def _require_routable(history: Sequence[Trail], file: str) -> None:
+    for product, own in grouped(history, lambda trail: trail.product).items():
+        steps = {step for trail in own for step in trail.visits}
+        advice = "check which columns are read as order, step and product"
+        require(len(steps), limits.STEPS_OF_A_PRODUCT, f"steps for {product}", file, advice)
 
 
 def _shop(name: str, past: Past, work: list[Report], roster: Roster, places: Places) -> Plant:
@@ -134,18 +146,12 @@ def _routes(
 
 def _idle(
     work: list[Report], times: Times, worked: Mapping[str, list[Span]], places: Places
-) -> Callable[[str, str], list[Span]]:
-    """For a product and step, when one of its machines stood idle."""
+) -> Idle:
     idle = {
         resource: idle_time(own, len(places[resource]), worked[resource])
         for resource, own in grouped(work, lambda report: report.resource).items()
     }
-
-    @cache
-    def of(product: str, step: str) -> list[Span]:
-        return merged(span for resource in times.ways(product, step) for span in idle[resource])
-
-    return of
+    return lambda product, step: [idle[resource] for resource in times.ways(product, step)]
 
 
 def _tooled(

@@ -1,14 +1,19 @@
 """A table of lifetimes: a length, whether it ended in a failure, and how many units share it."""
 
+from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
 
-from twin.clock import HOUR
+from twin.clock import HOUR, MINUTE
 from twin.files import values
+from twin.files.limits import require
 from twin.files.table import Table, header_key
-from twin.logs.stops.times import unit_in
+from twin.logs import headers, limits
+from twin.logs.names import KnownNames, usual_spellings
+from twin.logs.units import header_with_unit, lengths
 from twin.problems import InputError, Problem
 from twin.reliability.laws import Durations
 from twin.reliability.machines import MachineFit, fit_machine
@@ -24,8 +29,12 @@ ROLES = {
     "event": ["failed", "status", "failure", "state", "observed"],
     "censored": ["suspended", "censor", "censoring"],
     "count": ["counts", "quantity", "qty", "n", "frequency", "weight"],
-    "machine": ["asset", "equipment", "resource"],
+    "machine": headers.MACHINE.split(),
     "repair_min": ["ttr_min", "repair_minutes", "repair_hours", "ttr_hours"],
+}
+_BESIDE_A_UNIT = {
+    "repair_min": ("repair", "ttr"),
+    "hours": ("life", "tbf", "ttf", "tofailure", "betweenfailures", "running", "operating"),
 }
 _YES, _NO = ("1", "1.0", "true", "yes", "y"), ("0", "0.0", "false", "no", "n")
 _FAILED = ("f", "fail", "failed", "failure", "event", "dead", "exact")
@@ -33,27 +42,38 @@ _CENSORED = (
     *("c", "s", "censored", "right censored", "right", "suspended", "suspension"),
     *("running", "survived", "alive", "ok", "working"),
 )
-_LONGEST_HOURS = 1e12
+_SHORTEST_HOURS, _LONGEST_HOURS = 1e-9, 1e12
+
+
+def roles_in(table: Table) -> dict[str, str]:
+    """The header for each role, also where it adds a unit, as `Time to failure (h)` does."""
+    roles = table.find_columns(ROLES)
+    for role, words in _BESIDE_A_UNIT.items():
+        if role not in roles and (header := header_with_unit(table, words, roles.values())):
+            roles[role] = header
+    return roles
 
 
 def fit_lifetimes(
-    table: Table, period_hours: float | None = None
+    table: Table, period_hours: float | None = None, machines: Collection[str] = ()
 ) -> tuple[list[MachineFit], tuple[str, ...]]:
-    """A fit for each machine, or one for all rows where none is named, and what was assumed."""
-    roles = table.find_columns(ROLES, required=["hours"])
+    """A fit for each machine, or one for all rows where none is named, and what was assumed.
+
+    A name that is one of a plant's `machines` gets the plant's spelling.
+    """
+    roles = roles_in(table)
+    if "hours" not in roles:
+        table.find_columns(ROLES, required=["hours"])
     problems = list(table.shifted)
-    hours = _lengths(table, roles["hours"], problems, required=True)
+    rows_of = _rows_by_machine(table, roles.get("machine"), machines, problems)
+    hours = _hours(table, roles["hours"], problems, are_lives=True)
     ended, counts = _ended(table, roles, problems), _counts(table, roles.get("count"), problems)
-    repairs = _lengths(table, roles["repair_min"], problems) if "repair_min" in roles else None
+    repairs = _hours(table, roles["repair_min"], problems) if "repair_min" in roles else None
     if not len(table):
         problems.append(Problem("it has no rows", "give one for each life", table.source))
     if problems:
         raise InputError(*sorted(problems, key=lambda problem: problem.row or 0))
-    whole = PurePath(table.source).stem
-    rows_of: dict[str, list[int]] = {}
-    for row, name in enumerate(table.columns.get(roles.get("machine", "")) or [""] * len(table)):
-        rows_of.setdefault(name or whole, []).append(row)
-    in_sequence = header_key(roles["hours"]) in map(header_key, _IN_SEQUENCE)
+    in_sequence = any(header_key(name) in header_key(roles["hours"]) for name in _IN_SEQUENCE)
     fits = []
     for name, rows in rows_of.items():
         lives = Durations.of(np.take(hours, rows), np.take(ended, rows), np.take(counts, rows))
@@ -65,20 +85,38 @@ def fit_lifetimes(
     return fits, tuple(notes)
 
 
-def _lengths(
-    table: Table, header: str, problems: list[Problem], *, required: bool = False
+def _rows_by_machine(
+    table: Table, header: str | None, machines: Collection[str], problems: list[Problem]
+) -> dict[str, list[int]]:
+    if header is None or not any(cells := table.columns[header]):
+        return {PurePath(table.source).stem: list(range(len(table)))}
+    require(len(set(cells)), limits.STOPPED_MACHINES, "machines", table.source)
+    known = KnownNames(machines)
+    names = {cell: known.find(cell) or usual for cell, usual in usual_spellings(cells).items()}
+    rows_of = defaultdict(list)
+    for index, cell in enumerate(cells):
+        rows_of[names[cell]].append(index)
+    advice = "name one in every row"
+    problems += [
+        table.problem(n, header, "it names no machine", advice) for n in rows_of.get("", ())
+    ]
+    return rows_of
+
+
+def _hours(
+    table: Table, header: str, problems: list[Problem], *, are_lives: bool = False
 ) -> list[float]:
-    """A column in hours. Bare numbers are in its header's unit, else hours for a life."""
-    unit = unit_in(header) or (HOUR if required else 60)
-    parsed = table.durations(header, unit)
+    """Bare numbers are in the header's unit, else hours for a life and minutes for a repair."""
+    parsed = lengths(table, header, HOUR if are_lives else MINUTE)
     problems += parsed.problems
     reported = {problem.row for problem in parsed.problems}
-    hours = [(value or 0) * unit / HOUR for value in parsed.values]
-    problems += [
-        table.problem(index, header, "a life must be above 0", "correct or delete the row")
-        for index, length in enumerate(hours)
-        if required and not 0 < length < _LONGEST_HOURS and table.rows[index] not in reported
-    ]
+    hours = [(seconds or 0) / HOUR for seconds in parsed.values]
+    what = "a life" if are_lives else "a repair"
+    for index, length in enumerate(hours):
+        possible = _SHORTEST_HOURS < length < _LONGEST_HOURS or not (length or are_lives)
+        if not possible and table.rows[index] not in reported:
+            cause = f"{what} must be above 0" if length < 1 else f"{what} cannot be so long"
+            problems.append(table.problem(index, header, cause, "correct or delete the row"))
     return hours
 
 

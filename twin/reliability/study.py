@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-from twin.clock import DAY
 from twin.files.reading import Reading
 from twin.files.table import Table, header_key, read_table
 from twin.logs import stops
+from twin.logs.headers import every_header
 from twin.logs.stops import StopLog, StopRules
 from twin.plant import Plant, Reliability
 from twin.problems import InputError, Problem
@@ -16,8 +16,6 @@ from twin.reliability.histories import fit_log
 from twin.reliability.machines import MachineFit
 
 Basis = Literal["wall time", "working time", "the table's hours"]
-
-_LONGEST_LOG_DAYS = 50 * 365
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,19 +52,16 @@ def fit(
         raise InputError(Problem("an option is out of range", advice))
     if plant and not reading.timezone:
         reading = replace(reading, timezone=plant.clock.zone.key)
-    headers = [name for role, names in lifetimes.ROLES.items() for name in (role, *names)]
-    table = read_table(path, reading, expected=[*stops.HEADERS, *headers])
+    expected = every_header(stops.ROLES) + every_header(lifetimes.ROLES)
+    table = read_table(path, reading, expected=expected)
     if _holds_lifetimes(table):
         if rules != StopRules() or busy != 1:
             cause = "it is a table of lifetimes, so the options for stop logs do not apply"
             raise InputError(Problem(cause, "leave them out", table.source))
-        fits, notes = lifetimes.fit_lifetimes(table, period_hours)
+        fits, notes = lifetimes.fit_lifetimes(table, period_hours, plant.machines if plant else ())
         return Study(table.source, fits, "the table's hours", notes)
     log = stops.stops_in(table, rules, plant.machines if plant else None)
     del table  # a long log's text is most of the memory
-    if log.until - log.since > _LONGEST_LOG_DAYS * DAY:
-        advice = "correct the mistyped date, or give --since and --until"
-        raise InputError(Problem("its rows span over 50 years", advice, log.source))
     fits = fit_log(log, plant, busy=busy, period_hours=period_hours, all_watched=bool(rules.until))
     return Study(log.source, fits, "working time" if plant else "wall time", log.notes, log)
 
@@ -78,7 +73,7 @@ def _holds_lifetimes(table: Table) -> bool:
         return "hours" in said
     unaided = replace(table, reading=Reading())
     roles = unaided.find_columns(stops.ROLES)
-    hours = unaided.find_columns(lifetimes.ROLES).get("hours")
+    hours = lifetimes.roles_in(unaided).get("hours")
     starts = [roles[role] for role in ("start", "start_date") if role in roles]
     if hours is None or starts not in ([], [hours]):
         return False

@@ -130,6 +130,12 @@ def test_filters(read, rules, starts):
     assert [start for start, _ in hours(read(TYPED, **rules))] == starts
 
 
+@pytest.mark.parametrize("kinds", [("B", "D"), ("Down", "Run"), ("Störung", "Produktion")])
+def test_a_production_logs_breakdowns_are_those_that_import_finds(read, kinds):
+    text = "Arbeitsplatz,Clock in,Clock out,Type\nsaw,@01 01:00,@01 02:00,{}\nsaw,@02,@03,{}"
+    assert hours(read(text.format(*kinds))) == [(1, 2)]
+
+
 def test_categories_that_are_all_kinds_of_failure_are_all_kept(read):
     assert len(read(TYPED.replace("planned", "electrical")).machines["saw"]) == 3
 

@@ -43,7 +43,6 @@ def _lives_and_repairs(
     stops: list[Span], ran: list[Span], since: int
 ) -> tuple[list[float], list[float], float]:
     """In hours, with the age since the last repair. Stops with no run between are one failure."""
-
     starts, ends = np.array(ran).reshape(-1, 2).T
 
     def hours(start: int, end: int) -> float:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count, islice
+from itertools import accumulate, count, islice
 
 from twin.calendars import merged
 from twin.logs.history import Report, grouped
@@ -43,7 +43,6 @@ def _size(reports: list[Report]) -> int:
     seconds: Counter[int] = Counter()
     for (start, end), orders in crowding([r for r in work if r.timed] or work):
         seconds[orders] += end - start
-    size = 1
-    while sum(s for orders, s in seconds.items() if orders <= size) < ENOUGH * seconds.total():
-        size += 1
-    return size
+    enough = accumulate(seconds[orders] for orders in count(1))
+    needed = ENOUGH * seconds.total()
+    return next(size for size, held in enumerate(enough, start=1) if held >= needed)

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations, pairwise
 
+import numpy as np
+
 from twin.logs.history import Trail, grouped
 
 Route = tuple[str, ...]
@@ -110,12 +112,13 @@ class Routes:
             habit = (ahead - behind) / (ahead + behind + 1)
             return own[first, second] - own[second, first] + habit
 
-        waiting = list(dict.fromkeys(step for trail in history for step in trail.visits))
-        ordered = []
-        while waiting:
-            first = min(waiting, key=lambda s: sum(max(0, lead(other, s)) for other in waiting))
-            waiting.remove(first)
-            ordered.append(first)
+        steps = list(dict.fromkeys(step for trail in history for step in trail.visits))
+        leads = np.array([[max(0, lead(first, second)) for second in steps] for first in steps])
+        waiting, ordered = np.ones(len(steps), dtype=np.bool_), []
+        for _ in steps:
+            place = np.where(waiting, (waiting @ leads).round(9), np.inf).argmin()
+            waiting[place] = False
+            ordered.append(steps[place])
         return ordered
 
     def _is_usual(self, step: str, later: list[str], history: list[Trail]) -> bool:

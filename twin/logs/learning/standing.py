@@ -65,10 +65,7 @@ def _pieces_left(trail: Trail, route: Route) -> dict[str, int]:
         visit = visits[place]
         if visit is None:
             left[route[place]] = coming
-        elif _is_passed(
-            visit,
-            coming,
-        ):
+        elif _is_passed(visit, coming):
             left[visit.step] = 0
             coming = min(coming, visit.done or coming)
         else:

@@ -12,7 +12,7 @@ import numpy as np
 from twin.calendars import merged, total
 from twin.clock import MINUTE
 from twin.logs.history import Report, Trail, Visit, grouped, inside
-from twin.logs.shifts import LONGEST_SITTING
+from twin.logs.learning.shifts import LONGEST_SITTING
 from twin.plant import Span
 
 ENOUGH_VISITS = 3
@@ -52,8 +52,10 @@ class _StepTimes:
 
     def __init__(self, samples: list[_Sample]) -> None:
         self.samples = samples
+        self.by_product = grouped(samples, lambda sample: sample.product)
         usable = [sample for sample in samples if sample.pieces and sample.run]
         self.runs = [sample for sample in usable if sample.measured] or usable
+        self.runs_by_product = grouped(self.runs, lambda sample: sample.product)
         self._groups = list(grouped(self.runs, lambda s: (s.product, s.resources)).values())
         self._freedom = len(self.runs) - len(self._groups)
         self.fixed = self._best_fixed() if self._freedom >= ENOUGH_VISITS else 0.0
@@ -74,7 +76,14 @@ class _StepTimes:
     def piece_min(self, runs: list[_Sample]) -> float:
         """Runs that are mostly fixed time say little of a pace, which then leans on the shop's."""
         if sum(sample.run for sample in runs) < LEAST_RUN:  # such a report only books the pieces
-            runs = self.runs
+            return self._usual_piece_min
+        return self._piece_min(runs)
+
+    @cached_property
+    def _usual_piece_min(self) -> float:
+        return self._piece_min(self.runs)
+
+    def _piece_min(self, runs: list[_Sample]) -> float:
         seconds = 0.0
         if runs:
             pieces, borrowed = sum(sample.pieces for sample in runs), 2 * self.fixed / self._pace
@@ -108,12 +117,18 @@ class Times:
         )
         by_step = grouped(samples, lambda sample: sample.step)
         self._steps = {step: _StepTimes(own) for step, own in by_step.items()}
+        self._known: dict[tuple[str, str], dict[str, Timing]] = {}
 
     def ways(self, product: str, step: str) -> dict[str, Timing]:
         """The step's times on each resource that can do it, the most used first."""
-        shop = self._steps[step]
-        visits = [sample for sample in shop.samples if sample.product == product]
-        runs = [sample for sample in shop.runs if sample.product == product]
+        own = product if product in self._steps[step].by_product else ""
+        if (own, step) not in self._known:
+            self._known[own, step] = self._ways(own, self._steps[step])
+        return self._known[own, step]
+
+    @staticmethod
+    def _ways(product: str, shop: _StepTimes) -> dict[str, Timing]:
+        visits, runs = shop.by_product.get(product, []), shop.runs_by_product.get(product, [])
         uses = Counter(resource for s in visits or shop.samples for resource in s.resources)
         least = 0 if visits else USUAL_RESOURCE * max(uses.values())
         setup = round((_setup(visits or shop.samples) + shop.fixed) / MINUTE) * MINUTE

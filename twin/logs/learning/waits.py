@@ -25,6 +25,9 @@ SHORT = 0.1
 # After so many of them and no other, a product is taken never to wait long at that step.
 ENOUGH_SHORT = 10
 
+# For a product and step, when each of its resources stood idle.
+Idle = Callable[[str, str], list[list[Span]]]
+
 
 def idle_time(reports: Sequence[Report], size: int, worked: Sequence[Span]) -> list[Span]:
     """When a resource of so many places was on shift with one of them free."""
@@ -33,8 +36,9 @@ def idle_time(reports: Sequence[Report], size: int, worked: Sequence[Span]) -> l
 
 
 class Waits:
-    def __init__(self, orders: Sequence[Standing], idle: Callable[[str, str], list[Span]]) -> None:
+    def __init__(self, orders: Sequence[Standing], idle: Idle) -> None:
         seen = [wait for standing in orders for wait in _waits(standing, idle)]
+        self._longest = -min(standing.trail.start for standing in orders)
         self._own = grouped(seen, lambda wait: (wait.product, wait.step))
         self._at_step = grouped(seen, lambda wait: wait.step)
         mean = fmean(wait.least for wait in seen) if seen else 0
@@ -55,14 +59,15 @@ class Waits:
             mean, variation = fmean([wait.least for wait in seen] or [0]), 0.0
         else:
             mean, variation = self._laws.law(product, step)
-        seconds = round(mean / MINUTE) * MINUTE
+        # Where all lots still wait, the law has no upper bound but the length of the log.
+        seconds = round(min(mean, self._longest) / MINUTE) * MINUTE
         return seconds, round(variation, 2) if seconds else 0.0
 
     def _all_short(self, seen: list[Bounded]) -> bool:
         return all(wait.least <= self._short for wait in seen)
 
 
-def _waits(standing: Standing, idle: Callable[[str, str], list[Span]]) -> Iterator[Bounded]:
+def _waits(standing: Standing, idle: Idle) -> Iterator[Bounded]:
     """Follow the order's last piece, so that its waits and work add up to its lead time.
 
     Time at a step off the route falls into a wait, and a step that was skipped has none.
@@ -80,7 +85,8 @@ def _waits(standing: Standing, idle: Callable[[str, str], list[Span]]) -> Iterat
         if previous and (passed or is_expected):
             work = [(report.start, report.end) for report in visit.reports] if visit else []
             gaps = without(merged([(since, until)]), work)
-            least = sum(_unready(gap, idle(trail.product, step)) for gap in gaps)
+            resources = idle(trail.product, step)
+            least = sum(max(_unready(gap, spans) for spans in resources) for gap in gaps)
             over = passed or (visit is not None and visit.running)
             yield Bounded(trail.product, previous, least, total(gaps) if over else math.inf)
             yield from (Bounded(trail.product, other, 0, 0) for other in skipped)

@@ -1,5 +1,5 @@
 """A stop log, as maintenance systems export it, read into each machine's merged stops."""
 
-from twin.logs.stops.log import HEADERS, ROLES, StopLog, StopRules, Stops, read_stops, stops_in
+from twin.logs.stops.log import ROLES, StopLog, StopRules, Stops, read_stops, stops_in
 
-__all__ = ["HEADERS", "ROLES", "StopLog", "StopRules", "Stops", "read_stops", "stops_in"]
+__all__ = ["ROLES", "StopLog", "StopRules", "Stops", "read_stops", "stops_in"]

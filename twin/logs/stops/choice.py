@@ -1,6 +1,7 @@
 """Which rows of a log are breakdowns, and which of the plant's machines each belongs to."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from fnmatch import fnmatchcase
@@ -10,17 +11,19 @@ from numpy.typing import NDArray
 
 from twin.files.table import Table, header_key
 from twin.files.values import quoted
+from twin.logs.names import KnownNames, usual_spellings
 from twin.logs.stops.account import Account, Mask
 from twin.problems import InputError, Problem, did_you_mean
 
 _FAILURE = re.compile(
     r"\b(fault|fail|break ?down|corrective|unplanned|unscheduled|emergency|repair|störung|awari)"
+    r"|^down(time)?$"
 )
 _NO_FAILURE = re.compile(
     r"(ok|info|warning|test|planned|scheduled|preventive|pm|maintenance|inspection|set ?up|"
-    r"changeover|production|run|running|idle|cleaning|no fault)\b"
+    r"changeover|production|run|running|idle|cleaning|no fault|rüsten|produktion|wartung)\b"
 )
-_PRODUCTION_CODES = {"s", "d", "b"}  # setup, doing, breakdown
+_PRODUCTION_CODES = ({"s", "d", "b"}, {"d", "b"})  # setup, doing, breakdown
 _MOST_NAMED = 20  # values that get a reason of their own
 
 
@@ -48,10 +51,10 @@ def filter_rows(
 
 def keep_breakdowns(table: Table, category: str, account: Account, notes: list[str]) -> None:
     """Keep the failures alone, where a category column plainly tells them from other events."""
-    words = {v: " ".join(re.findall(r"[^\W_]+", v.lower())) for v in set(table.columns[category])}
+    words = {value: _words(value) for value in set(table.columns[category])}
     others = {value for value, text in words.items() if _NO_FAILURE.match(text)}
     failures = {value for value, text in words.items() if _FAILURE.search(text)} - others
-    if set(words.values()) - {""} == _PRODUCTION_CODES:
+    if set(words.values()) - {""} in _PRODUCTION_CODES:
         failures = others = {value for value, text in words.items() if text == "b"}
     if failures and others:
         _leave_out(table, category, set(words) - failures, account)
@@ -71,17 +74,15 @@ def name_machines(
     cells: list[str], renames: Mapping[str, str], known: Collection[str] | None, account: Account
 ) -> tuple[list[str], NDArray[np.intp]]:
     """The machines, and each row's index among them. Rows of no known machine get -1."""
-    renamed = {header_key(theirs): ours for theirs, ours in renames.items()}
-    spellings = {header_key(name): name for name in known or ()}
-    in_any_case: dict[str, str] = {}
+    renamed, ours = KnownNames(renames), KnownNames(known or ())
+    given = {
+        cell: renames.get(renamed.find(cell) or "", cell) for cell in dict.fromkeys(cells) if cell
+    }
+    usual = usual_spellings(given.values())
     machines: dict[str, int] = {}
     index_of, strangers = {"": -1}, []
-    for cell in dict.fromkeys(filter(None, cells)):
-        name = renames.get(cell) or renamed.get(header_key(cell), cell)
-        if known is None:
-            name = in_any_case.setdefault(name.casefold(), name)
-        elif name not in known:
-            name = spellings.get(header_key(name), "")
+    for cell, said in given.items():
+        name = usual[said] if known is None else ours.find(said)
         index_of[cell] = machines.setdefault(name, len(machines)) if name else -1
         if not name:
             strangers.append(cell)
@@ -93,6 +94,10 @@ def name_machines(
     account.settle(_among(cells, {""}), "refused", "it names no machine")
     account.settle(indexes < 0, "refused", "the plant has no such machine; map it with --rename")
     return list(machines), indexes
+
+
+def _words(category: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", category).lower()))
 
 
 def _matches(value: str, patterns: list[str]) -> bool:

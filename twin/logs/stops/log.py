@@ -9,33 +9,32 @@ from numpy.typing import NDArray
 
 from twin.clock import DAY, HOUR, MINUTE
 from twin.files.given import option_moment
+from twin.files.limits import HISTORY_DAYS, require
 from twin.files.reading import Reading
-from twin.files.table import Table, header_key, read_table
+from twin.files.table import Table, read_table
+from twin.logs import headers, limits
+from twin.logs.periods import Floats, Periods, read_periods, usual_period
 from twin.logs.stops.account import Account, Mask
 from twin.logs.stops.choice import filter_rows, keep_breakdowns, name_machines
-from twin.logs.stops.times import Floats, Times, read_times, unit_in
+from twin.logs.units import header_with_unit
 from twin.plant import Span
 from twin.problems import InputError, Problem
 
 Seconds = NDArray[np.int64]
 
 _SYNONYMS = {
-    "machine": "machine_id machine_name machine_no resource asset asset_id equipment equipment_id "
-    "work_center work_centre workstation station turbine turbine_num line device maschine",
-    "start": "start_time start_timestamp started started_at begin from time_on down_at down_from "
-    "failed_at failure_time stop_start downtime_start malfunction_start timestamp datetime time "
-    "beginn von",
-    "end": "end_time end_timestamp complete_timestamp ended ended_at finish finished to until "
-    "time_off up_at restored restored_at repaired_at stop_end downtime_end malfunction_end stop "
-    "ende bis",
-    "start_date": "date day failure_date bsc_start_date basic_start_date reported datum",
-    "end_date": "finish_date completion_date bsc_fin_date basic_finish_date",
-    "duration": "minutes hours seconds downtime length dauer",
+    "machine": f"{headers.MACHINE} turbine turbine_num line device",
+    "start": f"{headers.START} time_on down_at down_from failed_at failure_time stop_start "
+    "downtime_start malfunction_start timestamp datetime time",
+    "end": f"{headers.END} time_off up_at restored restored_at repaired_at stop_end downtime_end "
+    "malfunction_end",
+    "start_date": f"{headers.START_DATE} failure_date bsc_start_date basic_start_date reported",
+    "end_date": f"{headers.END_DATE} bsc_fin_date basic_finish_date",
+    "duration": f"{headers.DURATION} downtime length",
     "category": "stop_cat stop_category stop_type report_type event_type work_type order_type "
     "pm_type type kind event status state",
 }
-ROLES = {role: names.split() for role, names in _SYNONYMS.items()}
-HEADERS = [*ROLES, *(name for names in ROLES.values() for name in names)]
+ROLES = headers.roles_from(_SYNONYMS)
 
 # A stop that nobody closed would swallow all that follow it.
 LONGEST_DAYS = 30
@@ -94,20 +93,23 @@ def read_stops(
     machines: Collection[str] | None = None,
 ) -> StopLog:
     """Read a stop log. Given a plant's `machines`, rows of any other are refused."""
-    return stops_in(read_table(path, reading, expected=HEADERS), rules or StopRules(), machines)
+    table = read_table(path, reading, expected=headers.every_header(ROLES))
+    return stops_in(table, rules or StopRules(), machines)
 
 
 def stops_in(table: Table, rules: StopRules, known: Collection[str] | None = None) -> StopLog:
     roles, account = _roles(table), Account(table)
     notes: list[str] = []
+    named = table.columns[roles["machine"]]
+    advice = "if that column does not name machines, give --column machine=HEADER"
+    require(len(set(named)), limits.STOPPED_MACHINES, "machines", table.source, advice)
     filter_rows(table, roles.get("category"), rules.only, account, keep=True)
     filter_rows(table, roles.get("category"), rules.skip, account, keep=False)
     if "category" in roles and not (rules.only or rules.skip):
         keep_breakdowns(table, roles["category"], account, notes)
-    names, machine_of = name_machines(
-        table.columns[roles["machine"]], rules.renames, known, account
-    )
-    times = read_times(table, roles, rules.default_min, account, notes)
+    names, machine_of = name_machines(named, rules.renames, known, account)
+    assumed = not {"end", "end_date", "duration"} & set(roles)
+    times = _times(table, roles, rules.default_min if assumed else None, account)
     since, until = _window(table, rules, times, account)
     _leave_out_short(times, rules, account)
     rows_of = _rows_by_machine(machine_of, times)
@@ -116,6 +118,7 @@ def stops_in(table: Table, rules: StopRules, known: Collection[str] | None = Non
     undecided = account.undecided
     if not rules.until:
         until = int(np.nanmax(times.ends[undecided], initial=until))
+    notes += times.notes + _check_span(table, times, (since, until), rules)
     machines = {
         names[machine]: _merged(kept, times, (since, until), rules, account)
         for machine, rows in rows_of.items()
@@ -124,9 +127,7 @@ def stops_in(table: Table, rules: StopRules, known: Collection[str] | None = Non
     _require_sense(table, account)
     unstopped = tuple(sorted(set(names) - set(machines)))
     by_name = dict(sorted(machines.items()))
-    return StopLog(
-        table.source, by_name, unstopped, since, until, times.assumed, account, tuple(notes)
-    )
+    return StopLog(table.source, by_name, unstopped, since, until, assumed, account, tuple(notes))
 
 
 def _roles(table: Table) -> dict[str, str]:
@@ -134,14 +135,33 @@ def _roles(table: Table) -> dict[str, str]:
     if "start" not in roles and "start_date" not in roles:
         table.find_columns(ROLES, required=["start"])
     words = ("duration", "downtime", "repair", "stop", "length", "dauer", "ttr")
-    for header in table.headers:  # such as `Downtime (h)`
-        named = any(word in header_key(header) for word in words) and unit_in(header)
-        if named and header not in roles.values():
-            roles.setdefault("duration", header)
+    if header := header_with_unit(table, words, roles.values()):
+        roles.setdefault("duration", header)
     return roles
 
 
-def _window(table: Table, rules: StopRules, times: Times, account: Account) -> Span:
+def _times(
+    table: Table, roles: Mapping[str, str], assumed_min: float | None, account: Account
+) -> Periods:
+    """Read the times, and refuse the rows whose times make no sense."""
+    times = read_periods(table, roles)
+    for role, problems in times.unreadable.items():
+        if problems:
+            rows = np.isin(table.rows, [problem.row or 0 for problem in problems])
+            fault = "is unreadable" if role == "duration" else "is not a date"
+            account.settle(rows, "refused", f"its {role} {fault}")
+    account.settle(np.isnan(times.starts), "refused", "it has no start")
+    if assumed_min is not None:
+        times = times._replace(ends=np.round(times.starts + assumed_min * MINUTE))
+        times.notes.append(
+            f"The log gives no ends or durations, so each stop is taken to last {assumed_min:g} "
+            "minutes; set that with --default-minutes."
+        )
+    account.settle(times.ends < times.starts, "refused", "it ends before it starts")
+    return times
+
+
+def _window(table: Table, rules: StopRules, times: Periods, account: Account) -> Span:
     """The time that the log covers. Filtered rows count, as they show that it was being kept."""
     starts = times.starts[~np.isnan(times.starts)]
     first, last = (int(starts.min()), int(starts.max())) if len(starts) else (0, 0)
@@ -158,14 +178,41 @@ def _window(table: Table, rules: StopRules, times: Times, account: Account) -> S
     return min(since, until), until
 
 
-def _leave_out_short(times: Times, rules: StopRules, account: Account) -> None:
+def _check_span(table: Table, times: Periods, window: Span, rules: StopRules) -> list[str]:
+    """Refuse a log of centuries, and give a note on rows whose year may be mistyped."""
+    since, until = window
+    inside = (times.starts >= since) & (times.starts <= until)
+    advice = "correct the year, or give --since and --until"
+    if until - since > HISTORY_DAYS * DAY:
+        row = None if rules.since or rules.until else table.rows[_farthest(times, window)]
+        cause = f"its rows span over {HISTORY_DAYS // 365} years"
+        raise InputError(Problem(cause, advice, table.source, row))
+    if not inside.any() or (rules.since and rules.until):
+        return []
+    first, last = usual_period(times.starts[inside])
+    strays = np.flatnonzero(inside & ((times.starts < first) | (times.starts > last)))
+    return [
+        f"Row {table.rows[index]} is dated over a year apart from the rest, and all the time "
+        f"between counts as free of stops. If it was not, {advice}."
+        for index in strays[:1]
+    ]
+
+
+def _farthest(times: Periods, window: Span) -> int:
+    """The row that sets that edge of the window which lies farther from the log's middle."""
+    middle = np.nanmedian(times.starts)
+    edge = max(window, key=lambda edge: abs(edge - middle))
+    return int(np.argmax((times.starts == edge) | (times.ends == edge)))
+
+
+def _leave_out_short(times: Periods, rules: StopRules, account: Account) -> None:
     lengths = times.ends - times.starts
     account.settle(lengths == 0, "filtered", "it has no length")
     reason = f"it is shorter than {rules.shortest_min:g} minutes"
     account.settle(lengths < rules.shortest_min * MINUTE, "filtered", reason)
 
 
-def _rows_by_machine(machine_of: NDArray[np.intp], times: Times) -> dict[int, NDArray[np.intp]]:
+def _rows_by_machine(machine_of: NDArray[np.intp], times: Periods) -> dict[int, NDArray[np.intp]]:
     """Each machine's rows by their start, and of those that start together, the longest first."""
     rows = np.flatnonzero((machine_of >= 0) & ~np.isnan(times.starts))
     ends = np.nan_to_num(times.ends[rows], nan=np.inf)
@@ -175,7 +222,7 @@ def _rows_by_machine(machine_of: NDArray[np.intp], times: Times) -> dict[int, ND
 
 
 def _refuse_left_open(
-    rows: NDArray[np.intp], times: Times, until: int, rules: StopRules, account: Account
+    rows: NDArray[np.intp], times: Periods, until: int, rules: StopRules, account: Account
 ) -> None:
     """`rows` are all of one machine's, as filtered ones too show that it went on working."""
     starts, is_open = times.starts[rows], np.isnan(times.ends[rows])
@@ -199,13 +246,14 @@ def _refuse_left_open(
 
 
 def _merged(
-    rows: NDArray[np.intp], times: Times, window: Span, rules: StopRules, account: Account
+    rows: NDArray[np.intp], times: Periods, window: Span, rules: StopRules, account: Account
 ) -> Stops:
     starts, is_open = times.starts[rows], np.isnan(times.ends[rows])
     ends: Floats = np.where(is_open, np.maximum(window[1], starts), times.ends[rows])
     reached = np.maximum.accumulate(ends)
     before = np.concatenate([[-np.inf], reached[:-1]])
-    first = starts > before + rules.merge_gap_min * MINUTE
+    first = starts - before > rules.merge_gap_min * MINUTE
+    first[0] = True
     same = np.concatenate([[False], (np.diff(starts) == 0) & (np.diff(ends) == 0)])
     account.settle(rows[first & is_open], "used", "it is a stop that is still open")
     account.settle(rows[first], "used", "it is a stop")
