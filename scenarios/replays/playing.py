@@ -6,10 +6,12 @@ from typing import Literal
 
 from optimizers.reacting import replan
 from scenarios.replays.windows import WEEK, Window
+from twin.clock import DAY
 from twin.engine.following import follow
 from twin.engine.futures import calm_future
 from twin.engine.recording import unfinished
 from twin.plant import Outage, Plant
+from twin.problems import InputError, Problem
 from twin.schedule import Schedule
 from twin.simulation.trials import Batch, Trial, odds_of
 
@@ -71,7 +73,16 @@ class Stage:
         trial = Trial(self._followed, odds, tuple(stops), "compiled", player)
         batch = trial.play(range(number, number + 1), accounted=0)
         if not batch.outcomes.figures["complete"].all():
-            raise unfinished(model)
+            if not stops:
+                raise unfinished(model)
+            longest = max(stops, key=lambda stop: stop.end - stop.start)
+            cause = (
+                "the log's stops keep the work from ever being done, and the longest "
+                f"holds {longest.resource} for {(longest.end - longest.start) / DAY:,.0f} days"
+            )
+            raise InputError(
+                Problem(cause, "refuse stops that were closed late with --longest-days")
+            )
         return batch
 
     def _figures(self, batch: Batch) -> Figures:

@@ -9,6 +9,7 @@ from tests.builders import at, plant, random_plant, step, way
 from tests.stop_logs import saw_and_mill, write_log
 from twin.logs.stops import StopRules
 from twin.plant import Order, Outage
+from twin.problems import InputError
 from twin.schedule import Schedule, Stretch
 from twin.simulation import simulate
 
@@ -92,6 +93,12 @@ def test_an_open_stop_in_the_last_row_still_holds_its_machine(tmp_path):
     assert work(replay(*saw_and_mill(), log), "SAW")[-1] == ("run", 9, 11)  # the default hour
     told = replay(*saw_and_mill(), log, rules=StopRules(until="2027-01-04 08:30"))
     assert work(told, "SAW")[-1] == ("run", 8.5, 10.5)
+
+
+def test_a_stop_that_outlasts_any_plan_is_named(tmp_path):
+    log = write_log(tmp_path, "SAW,08:00,2067-01-04 08:00")  # 40 years, with ten leap days
+    with pytest.raises(InputError, match=r"holds SAW for 14,610 days.*--longest-days"):
+        replay(*saw_and_mill(), log, rules=StopRules(longest_days=1e6))
 
 
 def test_stops_are_ranked_by_what_each_added(tmp_path):
