@@ -17,9 +17,10 @@ from xml.etree import ElementTree
 from twin.files import limits
 from twin.files.values import NOT_CALCULATED, is_failed_formula
 
-_PIECE_BYTES = 1 << 22
-_FILLED_CELL = re.compile(rb' r="([A-Z]{1,7})(\d{1,12})"[^>/]{0,200}>')
+_PIECE_BYTES, _OVERLAP_BYTES = 1 << 22, 10_000
+_ROWS_AROUND_A_TABLE = 1_000  # titles, headers and notes
 _CELL = rb' r="([A-Z]{1,7})(\d{1,12})"'
+_FILLED_CELL = re.compile(_CELL + rb"[^>/]{0,200}>(?!</c>)")
 _FAILED_CELL = re.compile(_CELL + rb'[^>]{0,200} t="e"[^>]{0,200}>.{0,9000}?<v>(#[^<]*)', re.DOTALL)
 # Programs other than spreadsheets write a formula without its result. An empty text is a result.
 _NO_RESULT = rb"(?:<v ?/>|<v></v>)?</c>"
@@ -66,18 +67,30 @@ def sheet_source(file: str, sheet: str) -> str:
     return f"{file}, sheet {sheet}"
 
 
-def of_xlsx(xml: IO[bytes], source: str) -> Survey:
+def of_xlsx(xml: IO[bytes], source: str, most_rows: int) -> Survey:
     survey, piece = Survey(source), b""
+    while more := xml.read(_PIECE_BYTES):  # a glance at each piece is enough for most refusals
+        _xlsx_rows(more[-_OVERLAP_BYTES:], survey)
+    xml.seek(0)
+    filled: set[bytes] = set()
     while more := xml.read(_PIECE_BYTES):
-        piece = piece[-10_000:] + more
-        if cells := _FILLED_CELL.findall(piece):
-            letters, numbers = map(set, zip(*cells, strict=True))
-            survey.reach(max(map(int, numbers)) - 1, max(map(_column_index, letters)))
+        piece = piece[-_OVERLAP_BYTES:] + more
+        filled |= _xlsx_rows(piece, survey)
+        limits.require(len(filled) - _ROWS_AROUND_A_TABLE, most_rows, "rows", source)
         for column, row, error in _FAILED_CELL.findall(piece) if b'"e"' in piece else ():
             survey.failures[int(row) - 1][_column_index(column)] = error.decode()
         for column, row in _UNCALCULATED_CELL.findall(piece) if b"<f" in piece else ():
             survey.failures[int(row) - 1][_column_index(column)] = NOT_CALCULATED
     return survey
+
+
+def _xlsx_rows(piece: bytes, survey: Survey) -> set[bytes]:
+    """Take note of the filled cells, and return their rows."""
+    if not (cells := _FILLED_CELL.findall(piece)):
+        return set()
+    letters, numbers = map(set, zip(*cells, strict=True))
+    survey.reach(max(map(int, numbers)) - 1, max(map(_column_index, letters)))
+    return numbers
 
 
 def _column_index(letters: bytes) -> int:

@@ -200,15 +200,17 @@ def _best_sheet(
     book: Workbook, reading: Reading, expected: list[str], preferred: str, most_rows: int
 ) -> Table:
     sheets = {header_key(name): name for name in reversed(book.sheets)}
+
+    def table_on(sheet: str) -> Table:
+        return table_in(book.grid(sheet, most_rows), reading, expected, most_rows)
+
     if named := sheets.get(header_key(reading.sheet or preferred) or "?"):
-        return table_in(book.grid(named), reading, expected, most_rows)
+        return table_on(named)
     if reading.sheet:
         advice = did_you_mean(reading.sheet, book.sheets, f"it has {', '.join(book.sheets)}")
         raise InputError(Problem(f"there is no sheet {reading.sheet!r}", advice, book.file))
     keys = set(map(header_key, expected))
-    tables = (
-        (table_in(book.grid(name), reading, expected, most_rows), name) for name in book.sheets
-    )
+    tables = ((table_on(name), name) for name in book.sheets)
 
     def fit(table: Table, name: str) -> tuple[int, bool, int]:
         known = keys.intersection(map(header_key, table.columns))

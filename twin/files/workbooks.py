@@ -43,10 +43,10 @@ class Workbook:
         self.hidden = {sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible}
         self.sheets = sorted((sheet.name for sheet in sheets), key=self.hidden.__contains__)
 
-    def grid(self, name: str) -> Grid:
+    def grid(self, name: str, most_rows: int = limits.ROWS) -> Grid:
         source = sheet_source(self.file, name)
         with self._explained():
-            survey = self._survey(name, source)
+            survey = self._survey(name, source, most_rows)
             return Grid(source, self._rows(self._book.get_sheet_by_name(name), survey))
 
     def _unzip(self, data: bytes) -> list[Survey]:
@@ -60,12 +60,13 @@ class Workbook:
         self._parts = _sheet_parts(archive)
         return []
 
-    def _survey(self, name: str, source: str) -> Survey:
+    def _survey(self, name: str, source: str, most_rows: int) -> Survey:
         if name not in self._parts:
             return self._surveys[name]
-        of_part = surveys.of_xlsb if self._parts[name].endswith(".bin") else surveys.of_xlsx
         with self._archive.open(self._parts[name]) as part:
-            return of_part(part, source)
+            if part.name.endswith(".bin"):
+                return surveys.of_xlsb(part, source)
+            return surveys.of_xlsx(part, source, most_rows)
 
     def _rows(self, sheet: CalamineSheet, survey: Survey) -> Iterator[list[str]]:
         margin = [""] * (sheet.start[1] if sheet.start else 0)

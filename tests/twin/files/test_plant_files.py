@@ -7,6 +7,7 @@ import pytest
 
 from tests.builders import at, plant, random_plant, step, way
 from tests.places import PLANTS, ROOT, shared
+from twin.checks.review import review
 from twin.files.plant.guide import guide
 from twin.files.plants import Row, from_cells, read_cells, read_plant, to_cells, write_plant
 from twin.plant import Order, Outage, Sensor, Way
@@ -82,6 +83,45 @@ def test_names_that_a_spreadsheet_took_for_numbers_still_match(read):
     assert (shop.orders["A"].product, shop.progress[0].step) == ("00123", "10")
 
 
+def test_steps_in_scientific_notation_and_headers_with_units(read):
+    shop = read(
+        routings="product,step,machine,piece_min\n,,,min\nP,1.0E+01,SAW,2\nP,2.5E+01,SAW,2\n",
+        orders="order,product,Quantity (pcs),Value [EUR]\nA,P,5,70\n",
+        progress="order,step,done\nA,25,1\n",
+    )
+    assert [step.name for step in shop.routes["P"]] == ["10", "25"]
+    assert shop.orders["A"] == Order("A", "P", 5, value=70)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("PLANT.TOML", "[plant]\ntimezone = “Europe/Warsaw”\nStart = 15.03.2027 06:00"),
+        ("Plant.csv", "key;value\ntimezone;Europe/Warsaw\nstart;15.03.2027 06:00"),
+    ],
+)
+def test_a_folder_as_windows_and_excel_leave_it(read, tmp_path, name, text):
+    clean = read()
+    (tmp_path / "plant.toml").unlink()
+    (tmp_path / name).write_text(text, encoding="utf-8")
+    (tmp_path / "orders.csv").rename(tmp_path / "ORDERS.CSV")
+    for sign in ("~$orders.xlsx", ".~lock.orders.csv#", "._orders.csv"):
+        (tmp_path / sign).write_bytes(b"\0")
+    assert read_plant(tmp_path) == clean
+    with pytest.raises(InputError, match="name the folder"):
+        read_plant(tmp_path / "ORDERS.CSV")
+
+
+def test_what_may_have_been_meant_otherwise_is_noted(read, tmp_path):
+    read(
+        routings="product,step,machine,piece_min\nP,10,SAW,2\np,20,SAW,3\n",
+        orders="order,product,quantity,Deadline\nA,P,5,2027-03-16\n",
+    )
+    unread, twins = review(tmp_path).notes
+    assert "not read: Deadline; if one is meant as release, due," in str(unread)
+    assert "row 3, column product: p and P are two products" in str(twins)
+
+
 def test_the_order_of_day_and_month_is_shown_by_any_table_or_set_or_refused(read):
     orders = "order,product,quantity,due\nA,P,5,04/03/2027\n"
     (problem,) = problems(read, orders=orders)
@@ -119,6 +159,10 @@ def test_all_problems_come_at_once_each_with_its_place(read):
         ("outage", "resource,start,end\n", "did you mean outages?"),
         ("orders", "order,product,quantity,due date\nA,P,5,\n", "did you mean due?"),
         ("orders", "order,product,quantiy\nA,P,5\n", "did you mean quantity?"),
+        ("orders", "order,product,quantity\n1.23457E+11,P,5\n", "a spreadsheet has rounded"),
+        ("operators", "operator,skills\nE1,#NV\n", "#NV is a formula that failed"),
+        ("routings", "product,step,machine,piece_min\n,,,s\nP,1,SAW,9\n", "cannot be in s"),
+        ("routings", "product,step,machine,piece_min,Setup (h)\nP,1,SAW,1,2\n", "mean setup_min?"),
         ("orders", "order,product,quantity\nA,P,\n", "the cell is blank"),
         ("orders", "order,product,quantity,after\nA,P,1,B\nB,P,1,A\n", "cycle: A after B after A"),
         ("orders", "order,product,quantity,batch\nA,P,20000,1\n", "20,000 lots"),
@@ -139,7 +183,7 @@ def test_all_problems_come_at_once_each_with_its_place(read):
         ("settings", 'holiday = ["2027-03-29"]', "did you mean holidays?"),
         ("settings", 'objective = "speed"', "objective: 'speed' is not one of the choices"),
         ("settings", "format = 2", "upgrade shoptwin"),
-        ("settings", "name = Works", "not valid TOML"),
+        ("settings", 'name = "Works', "not valid TOML"),
     ],
 )
 def test_one_fault_gives_one_message(read, table, text, message):

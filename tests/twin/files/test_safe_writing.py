@@ -8,6 +8,7 @@ from twin.files.writing import put, workbook, write_csv, write_files, write_text
 from twin.problems import InputError
 
 AWKWARD = ["=1+1", "{=1+1}", "+A1", "-A1", "@x", "'=1+1", "-5", "<b>x</b>", "a;b", '5" é', "a\x01b"]
+AWKWARD += ['="007"', "<r>x</r>", "_x000D_"]
 
 
 def test_formulas_stay_text_in_csv_and_read_back_unchanged(tmp_path):
@@ -64,3 +65,22 @@ def test_a_file_is_no_folder(tmp_path):
     write_text(tmp_path / "out", "")
     with pytest.raises(InputError, match="not a folder"):
         write_text(tmp_path / "out" / "report.html", "")
+
+
+def test_a_link_stays_a_link_and_a_private_file_private(tmp_path):
+    write_text(real := tmp_path / "real", "old")
+    real.chmod(0o600)
+    (tmp_path / "link").symlink_to(real)
+    write_text(tmp_path / "link", "new")
+    assert (real.read_bytes(), real.stat().st_mode & 0o777) == (b"new", 0o600)
+
+
+def test_only_an_ordinary_file_is_replaced(tmp_path):
+    with pytest.raises(InputError, match="not an ordinary file"):
+        write_text(tmp_path, "")
+
+
+def test_a_file_that_is_open_where_nothing_guards_it_is_told_of(tmp_path, caplog):
+    (tmp_path / "~$plan.xlsx").touch()
+    write_text(tmp_path / "plan.xlsx", "new")
+    assert "plan.xlsx seems to be open" in caplog.text

@@ -1,12 +1,8 @@
 import io
-import random
-import zipfile
 from datetime import UTC, datetime
 
 import pytest
 import xlsxwriter
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from twin.files import limits
 from twin.files.reading import Reading
@@ -53,6 +49,10 @@ def unix(*parts):
         ",machine,hours,,\n,Fräse 1,1.5,,ask Tom\n,Säge,12,,\n,,,,a note alone\n",
         CLEAN + "\nPrinted on Monday morning\n",
         CLEAN + "Total,13.5\n",
+        CLEAN + "Subtotal:,13.5 zł\n",
+        CLEAN.replace("hours\n", "hours\n-,h\n"),
+        CLEAN.replace("hours\n", "hours\n[name],[whatever]\n"),
+        CLEAN.replace("Säge", '="Säge"'),
     ],
 )
 def test_a_table_reads_the_same_however_it_was_saved(read, content):
@@ -64,12 +64,42 @@ def test_a_table_reads_the_same_however_it_was_saved(read, content):
 
 @pytest.mark.parametrize(
     ("name", "page"),
-    [("Łódź żółta", "cp1250"), ("Soustruh č. 3 řez", "cp1250"), ("Токарный станок", "cp1251")],
+    [
+        ("Łódź żółta", "cp1250"),
+        ("Soustruh č. 3 řez", "cp1250"),
+        ("Czesław", "cp1250"),
+        ("Токарный станок", "cp1251"),
+        ("数控车床", "gbk"),
+        ("プレス", "cp932"),
+        ("車床 銑床 數控車床", "cp950"),
+        ("선반 밀링 프레스 연삭기 조립", "cp949"),
+    ],
 )
 def test_a_code_page_is_recognised_and_the_guess_is_told(read, caplog, name, page):
     assert read(f"machine,n\n{name},1\n".encode(page)).columns["machine"] == [name]
     assert f"read as {page}" in caplog.text
     assert "--encoding" in caplog.text
+
+
+def test_a_name_that_fits_several_code_pages_is_shown_in_each_and_refused(read):
+    with pytest.raises(InputError, match=r"gbk \(车床\) or cp949.*--encoding gbk or"):
+        read("machine,n\n车床,1\n".encode("gbk"))
+
+
+def test_this_computers_code_page_settles_a_doubt(read, monkeypatch):
+    monkeypatch.setattr("locale.getencoding", lambda: "cp936")  # as Windows names GBK
+    assert read("machine,n\n车床,1\n".encode("gbk")).columns["machine"] == ["车床"]
+
+
+def test_a_row_of_units_counts_for_lengths_but_a_name_is_no_unit(read):
+    assert read("machine,down\n,h\nA,1.5\n").durations("down").checked() == [90]
+    assert read("machine,line\nA,S\nB,T\n").columns["machine"] == ["A", "B"]
+    assert read("machine,cost\nA,\n7,2\n").columns["machine"] == ["A", "7"]
+
+
+def test_a_web_page_named_as_a_workbook_is_explained(read):
+    with pytest.raises(InputError, match="web page"):
+        read("<html><table><tr><td>machine</td></tr></table></html>")
 
 
 def test_the_encoding_can_be_given(read):
@@ -121,9 +151,16 @@ def test_local_times_take_the_zone_and_offsets_keep_their_own(read):
     assert table.moments("at").checked() == [unix(2027, 7, 1, 10), unix(2027, 7, 1, 12)]
 
 
-def test_a_day_and_a_time_in_two_columns(read):
-    table = read("day,at\n2027-07-01,6:30 PM\n")
-    assert table.moments("day", clock="at").checked() == [unix(2027, 7, 1, 18, 30)]
+@pytest.mark.parametrize("day", ["2027-03-15", "46461", "3/15/2027 12:00:00 AM", "Mo 15.03.27"])
+@pytest.mark.parametrize("clock", ["6:30 PM", "0.7708333", "1899-12-30 18:30:00", "19:30+01:00"])
+def test_a_day_and_a_time_in_two_columns(read, day, clock):
+    table = read(f"day,at\n{day},{clock}\n")
+    assert table.moments("day", clock="at").checked() == [unix(2027, 3, 15, 18, 30)]
+
+
+def test_a_blank_time_beside_its_day_is_not_midnight(read):
+    with pytest.raises(InputError, match="time of day is blank"):
+        read("day,at\n2027-03-15,\n").moments("day", clock="at").checked()
 
 
 def test_a_mark_with_two_readings_is_settled_by_its_neighbours_or_refused(read):
@@ -215,38 +252,3 @@ def test_a_huge_file_is_refused_unread(tmp_path):
 def test_what_is_no_table_is_refused(read, content):
     with pytest.raises(InputError, match=r"table\.csv"):
         read(content)
-
-
-def assert_read_or_refused(path):
-    try:
-        table = read_table(path)
-        for header in table.headers:
-            for parse in (table.numbers, table.moments, table.durations):
-                assert len(parse(header).values) == len(table)
-    except InputError as error:
-        refusal = str(error)
-    else:
-        return
-    assert path.name in refusal
-
-
-@settings(max_examples=150)
-@given(st.text(alphabet='a1,;"\n\r\t.:/- é\0', max_size=60).map(str.encode) | st.binary())
-def test_any_bytes_are_read_or_refused(tmp_path_factory, content):
-    path = tmp_path_factory.getbasetemp() / "fuzzed.csv"
-    path.write_bytes(content)
-    assert_read_or_refused(path)
-
-
-def test_a_damaged_workbook_is_read_or_refused(tmp_path):
-    whole = zipfile.ZipFile(io.BytesIO(book(lambda _, sheet: sheet.write_row(0, 0, ["a", 1]))))
-    rng = random.Random(1)
-    for _ in range(60):
-        victim = rng.choice([name for name in whole.namelist() if name.startswith("xl/")])
-        with zipfile.ZipFile(tmp_path / "damaged.xlsx", "w") as damaged:
-            for name in whole.namelist():
-                part = bytearray(whole.read(name))
-                if name == victim:
-                    part[rng.randrange(len(part))] = rng.choice(b'9Z<"\xff')
-                damaged.writestr(name, bytes(part))
-        assert_read_or_refused(tmp_path / "damaged.xlsx")

@@ -73,7 +73,7 @@ def load_folder(folder: Path) -> tuple[Cells, list[Problem]]:
 
 def load_workbook(book: Workbook) -> tuple[Cells, list[Problem]]:
     def opened(sheet: str, reading: Reading, headers: list[str]) -> Table:
-        return table_in(book.grid(sheet), reading, headers, limits.PLANT_ROWS)
+        return table_in(book.grid(sheet, limits.PLANT_ROWS), reading, headers, limits.PLANT_ROWS)
 
     sheet = next((name for name in book.sheets if header_key(name) == "plant"), None)
     cells = _settings_on(book.grid(sheet)) if sheet else {}

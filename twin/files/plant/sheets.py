@@ -20,12 +20,13 @@ _STYLES = {
     "title": {"bold": True, "font_size": 16, "font_color": _DARK},
     "required": {"bold": True, "font_color": "white", "bg_color": _DARK},
     "optional": {"font_color": _DARK, "bg_color": _PALE},
+    "link": {"bold": True, "underline": True, "font_color": _DARK, "bg_color": _PALE},
     "note": {"font_color": "#595959"},
     "bold": {"bold": True},
     "text": _TEXT,
     "list": _TEXT,
-    "number": {},
-    "length": {},
+    "number": {"align": "left"},  # under its header
+    "length": {"align": "left"},
     "moment": {"align": "left"},  # Excel then shows a time only where one is typed
     "datetime": {"num_format": "yyyy-mm-dd hh:mm", "align": "left"},
     "date": {"num_format": "yyyy-mm-dd", "align": "left"},
@@ -45,12 +46,13 @@ def write_workbook(cells: Cells, path: Path, inputs: Iterable[Path]) -> None:
         _settings(book.add_worksheet("plant"), styles, cells.settings)
         for name, layout in TABLES.items():
             _table(book.add_worksheet(name), styles, layout, cells.tables.get(name, []))
+        for sheet in book.worksheets():
+            sheet.set_landscape()
+            sheet.fit_to_pages(1, 0)
 
 
 def _guide(sheet: Any, styles: dict[str, Any]) -> None:
     sheet.hide_gridlines(2)
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
     for place, width in enumerate((20, 72, 30)):
         sheet.set_column(place, place, width)
     put(sheet, 0, 0, "A plant for shoptwin", styles["title"])
@@ -58,7 +60,7 @@ def _guide(sheet: Any, styles: dict[str, Any]) -> None:
         put(sheet, line, 0, text)
     line = len(_HOW_TO) + 2
     for name, layout in TABLES.items():
-        sheet.write_url(line, 0, f"internal:'{name}'!A1", styles["required"], name)
+        sheet.write_url(line, 0, f"internal:'{name}'!A1", styles["link"], name)
         put(sheet, line, 1, layout.explanation, styles["required"])
         put(sheet, line, 2, "A blank cell means", styles["required"])
         for row, column in enumerate(layout.columns, start=line + 1):
