@@ -20,6 +20,7 @@ from twin.logs.importing import Imported, learn
 from twin.logs.learning.standing import Standing
 from twin.plant import Plant
 from twin.problems import InputError, Problem
+from twin.simulation.simulating import MOST_RUNS
 
 RUNS = 1000
 
@@ -165,6 +166,8 @@ def backtest(
     seed: int = 0,
 ) -> Backtest:
     """Import the log as of `at`, forecast its open orders in the twin, and see what happened."""
+    if not 1 <= runs <= MOST_RUNS:
+        raise InputError(Problem(f"{runs:,} runs cannot be made", f"ask for 1 to {MOST_RUNS:,}"))
     log = EventLog(path, reading)
     then, hindsight = learn(log, at), learn(log)
     clock = then.plant.clock

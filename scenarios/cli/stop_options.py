@@ -84,18 +84,15 @@ def account_text(log: "StopLog") -> str:
 
 
 def _renames(pairs: Sequence[str]) -> dict[str, str]:
-    from twin.files.table import read_table
+    from twin.logs.stops import read_renames
 
     renames: dict[str, str] = {}
     for pair in pairs:
         logged, _, machine = (part.strip() for part in pair.rpartition("="))
         if logged and machine:
             renames[logged] = machine
-        elif Path(pair).is_file() and len(columns := read_table(pair).columns) > 1:
-            theirs, ours = list(columns.items())[:2]
-            # The first row is kept too, as such a list often has no headers.
-            rows = zip([theirs[0], *theirs[1]], [ours[0], *ours[1]], strict=True)
-            renames |= {logged: machine for logged, machine in rows if logged and machine}
+        elif Path(pair).is_file():
+            renames |= read_renames(pair)
         else:
             advice = 'write LOGGED=MACHINE, as "Saw 01=SAW-1", or name a table of two columns'
             raise InputError(Problem(f"--rename {pair} is neither a pair nor a table", advice))

@@ -18,7 +18,7 @@ FORMAT = 1
 
 def summary(replay: Replay) -> dict[str, Any]:
     """The top-level figures are the first schedule's, in the main window."""
-    play, account = replay.play, replay.log.account
+    play = replay.play
     data: dict[str, Any] = {
         "format": FORMAT,
         "plant": replay.plant.name,
@@ -30,8 +30,7 @@ def summary(replay: Replay) -> dict[str, Any]:
         "stops_met": len(play.stops),
         **_figures(play.figures),
         "schedules": [_schedule(replay, name, one) for name, one in replay.schedules.items()],
-        "rows": account.counts(),
-        "reasons": [tally._asdict() for tally in account.tallies()],
+        **replay.log.account.to_json(),
         "notes": list(replay.notes),
     }
     if replay.experiment:

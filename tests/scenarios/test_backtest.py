@@ -10,6 +10,7 @@ from tests.cli import run
 from tests.invented_log import InventedShop, day, write_log
 from tests.places import shared
 from twin.logs.importing import import_log
+from twin.problems import InputError
 
 
 def real_log():
@@ -88,6 +89,11 @@ def test_a_date_with_no_past_or_no_future_is_refused(tmp_path, at, advice):
     outcome = run("backtest", log, "--at", day(at))
     assert outcome.code == 2
     assert advice in outcome.stderr
+
+
+def test_absurdly_many_runs_are_refused(tmp_path):
+    with pytest.raises(InputError, match="runs cannot be made"):
+        backtest(tmp_path / "log.csv", day(5), runs=10**30)
 
 
 def test_the_report_plots_each_scored_order(tmp_path):

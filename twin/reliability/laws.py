@@ -6,7 +6,7 @@ one Newton search fits both. SciPy's `fit` takes no counts and gives no interval
 
 import math
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -94,6 +94,10 @@ class Law:
         if self.name == "lognormal":
             return np.asarray(special.ndtr(logs / self.shape.value))
         return np.asarray(-np.expm1(-np.exp(np.minimum(logs * self.shape.value, 700))))
+
+    def to_json(self) -> dict[str, Any]:
+        estimates = {"shape": self.shape, "scale_hours": self.scale, "mean_hours": self.mean}
+        return {"law": self.name, "aic": self.aic} | {k: v._asdict() for k, v in estimates.items()}
 
 
 def constant_rate(hours: float, events: int) -> Law:

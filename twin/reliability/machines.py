@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from twin.reliability.laws import (
     constant_rate,
     fit_laws,
 )
+from twin.reliability.risk import predicted_failure, risk_period
 from twin.reliability.trend import Trend
 
 _STEEPEST, _WIDEST = 100, 10  # the largest shape and variation that a plant may have
@@ -120,6 +122,35 @@ class MachineFit:
         }
         cells = {name: float(f"{v:.4g}") for name, v in learned.items() if v is not None}
         return replace(known, **cells)  # type: ignore[arg-type]
+
+    @property
+    def outlook(self) -> Reliability | None:
+        """The machine as the plant would have it, where its present age is known."""
+        return None if self.age_hours is None else self.reliability(Reliability(self.machine, 1, 0))
+
+    def to_json(self) -> dict[str, Any]:
+        life, trend, now = self.weibull, self.trend, self.outlook
+        return {
+            "machine": self.machine,
+            "failures": self.failures,
+            "shape": life.shape.value,
+            "scale_hours": life.scale.value,
+            "mtbf_hours": self.mtbf.value,
+            "mtbf_interval_hours": self.mtbf[1:],
+            "mttr_min": self.mttr_min,
+            "median_repair_min": self.median_repair_min,
+            "hours": self.hours,
+            "censored": self.lives.censored,
+            "pattern": self.pattern,
+            "fallback": self.fallback or None,
+            "notes": self.notes,
+            "age_hours": self.age_hours,
+            "predicted_failure_hours": now and predicted_failure(now),
+            "risk_period_hours": now and risk_period(now),
+            "lives": [law.to_json() for law in self.laws.values()],
+            "repairs": [law.to_json() for law in self.repair_laws.values()],
+            "trend": trend and trend.to_json(),
+        }
 
 
 def fit_machine(machine: str, lives: Durations, repairs: Durations | None = None) -> MachineFit:

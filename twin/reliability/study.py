@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from twin.files.reading import Reading
 from twin.files.table import Table, header_key, read_table
@@ -32,6 +32,13 @@ class Study:
         rows = (fit.reliability(plant.reliability.get(fit.machine)) for fit in fits)
         return {row.machine: row for row in rows if row}
 
+    def to_json(self) -> dict[str, Any]:
+        machines = [fit.to_json() for fit in self.machines]
+        data: dict[str, Any] = {"machines": machines, "basis": self.basis, "notes": self.notes}
+        if self.log:
+            data |= self.log.account.to_json() | {"without_stops": self.log.unstopped}
+        return data
+
 
 def fit(
     path: Path | str,
@@ -47,9 +54,12 @@ def fit(
     `busy` is the share of that time in which a machine really runs.
     """
     reading, rules = reading or Reading(), rules or StopRules()
-    if not 0 < busy <= 1 or not (period_hours is None or period_hours > 0):
-        advice = "give --busy above 0 and up to 1, and --period-hours above 0"
-        raise InputError(Problem("an option is out of range", advice))
+    if not 0 < busy <= 1:
+        raise InputError(Problem(f"--busy {busy:g} is no share", "give --busy above 0 and up to 1"))
+    if not (period_hours is None or period_hours > 0):
+        raise InputError(
+            Problem(f"a period cannot last {period_hours:g} hours", "give --period-hours above 0")
+        )
     if plant and not reading.timezone:
         reading = replace(reading, timezone=plant.clock.zone.key)
     expected = every_header(stops.ROLES) + every_header(lifetimes.ROLES)

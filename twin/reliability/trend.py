@@ -1,8 +1,8 @@
 """The failure rate period by period, its trend, and the rate to expect in the next period."""
 
 import math
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
 
 import numpy as np
 from scipy import special
@@ -47,6 +47,9 @@ class Trend:
     def chance_of_failure(self, hours: float) -> float:
         """The chance of at least one failure in any interval that long of the next period."""
         return -math.expm1(-self.next_rate * hours)
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self) | {"chosen": self.chosen.name, "next_rate": self.next_rate}
 
 
 def failure_trend(lives: Durations, period_hours: float | None = None) -> Trend | None:

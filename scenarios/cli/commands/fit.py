@@ -1,6 +1,6 @@
 """`shoptwin fit`: reliability from a stop log or a table of lifetimes."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,8 +12,6 @@ from twin.problems import InputError, Problem
 
 if TYPE_CHECKING:
     from twin.plant import Plant
-    from twin.reliability.laws import Law
-    from twin.reliability.machines import MachineFit
     from twin.reliability.study import Study
 
 
@@ -52,7 +50,7 @@ def command(
     shop = read_plant(plant) if plant else None
     folder = out and ReportFolder(out, [log], ["rows.csv"])
     study = fit(log, shop, reading, rules, busy=busy, period_hours=period_hours)
-    data, paragraphs = _data(study), _paragraphs(study)
+    data, paragraphs = study.to_json(), _paragraphs(study)
     if folder:
         rows = {"rows.csv": stop_options.account_csv(study.log)} if study.log else {}
         paragraphs.append(folder.write(reliability_page(study), data, rows))
@@ -76,53 +74,6 @@ def _paragraphs(study: "Study") -> list[str]:
         stop_options.account_text(study.log) if study.log else "",
         "\n".join(study.notes),
     ]
-
-
-def _data(study: "Study") -> dict[str, object]:
-    data: dict[str, object] = {
-        "machines": [_machine(fit) for fit in study.machines],
-        "basis": study.basis,
-        "notes": study.notes,
-    }
-    if study.log:
-        data["rows"] = study.log.account.counts()
-        data["reasons"] = [tally._asdict() for tally in study.log.account.tallies()]
-        data["without_stops"] = study.log.unstopped
-    return data
-
-
-def _machine(fit: "MachineFit") -> dict[str, object]:
-    from scenarios.reports.reliability import outlook
-    from twin.reliability.risk import predicted_failure, risk_period
-
-    life, trend, now = fit.weibull, fit.trend, outlook(fit)
-    return {
-        "machine": fit.machine,
-        "failures": fit.failures,
-        "shape": life.shape.value,
-        "scale_hours": life.scale.value,
-        "mtbf_hours": fit.mtbf.value,
-        "mtbf_interval_hours": fit.mtbf[1:],
-        "mttr_min": fit.mttr_min,
-        "median_repair_min": fit.median_repair_min,
-        "hours": fit.hours,
-        "censored": fit.lives.censored,
-        "pattern": fit.pattern,
-        "fallback": fit.fallback or None,
-        "notes": fit.notes,
-        "age_hours": fit.age_hours,
-        "predicted_failure_hours": now and predicted_failure(now),
-        "risk_period_hours": now and risk_period(now),
-        "lives": [_law(law) for law in fit.laws.values()],
-        "repairs": [_law(law) for law in fit.repair_laws.values()],
-        "trend": trend
-        and asdict(trend) | {"chosen": trend.chosen.name, "next_rate": trend.next_rate},
-    }
-
-
-def _law(law: "Law") -> dict[str, object]:
-    estimates = {"shape": law.shape, "scale_hours": law.scale, "mean_hours": law.mean}
-    return {"law": law.name, "aic": law.aic} | {k: v._asdict() for k, v in estimates.items()}
 
 
 def _write_rows(study: "Study", plant: "Plant", path: Path) -> str:

@@ -1,7 +1,7 @@
 """What became of each row of a stop log, and why."""
 
 from collections.abc import Iterator
-from typing import Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,6 +59,9 @@ class Account:
             for reason, index, count in zip(reasons, first, rows, strict=True)
         ]
         return sorted(tallies, key=lambda tally: (get_args(Fate).index(tally.fate), -tally.rows))
+
+    def to_json(self) -> dict[str, Any]:
+        return {"rows": self.counts(), "reasons": [tally._asdict() for tally in self.tallies()]}
 
     def __iter__(self) -> Iterator[tuple[int, Fate, str]]:
         """Each row's number, as a spreadsheet shows it, with its fate and the reason."""

@@ -5,11 +5,12 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from fnmatch import fnmatchcase
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from twin.files.table import Table, header_key
+from twin.files.table import Table, header_key, read_table
 from twin.files.values import quoted
 from twin.logs.names import KnownNames, usual_spellings
 from twin.logs.stops.account import Account, Mask
@@ -68,6 +69,19 @@ def keep_breakdowns(table: Table, category: str, account: Account, notes: list[s
             f"Every row counts as a breakdown, though {category} has "
             f"{_commonest(table.columns[category])}; choose among them with --only or --skip."
         )
+
+
+def read_renames(path: Path | str) -> dict[str, str]:
+    """A table of two columns: a name in the log, and the machine that it means."""
+    table = read_table(path)
+    if len(table.columns) < 2:
+        advice = "put the log's names in one and the plant's beside them"
+        raise InputError(Problem("a table of names needs two columns", advice, table.source))
+    # The headers count as a row, as such a list often has none.
+    logged, machines = ([header, *table.columns[header]] for header in table.headers[:2])
+    return {
+        name: machine for name, machine in zip(logged, machines, strict=True) if name and machine
+    }
 
 
 def name_machines(
