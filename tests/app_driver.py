@@ -69,6 +69,10 @@ class Planner:
         """Until the script has answered the last click, what is shown may yet be replaced."""
         self.page.wait_for_selector("[data-test-script-state=notRunning]", state="attached")
 
+    def reload(self):
+        self.settle()
+        self.page.reload()
+
     def visit(self, name):
         self._click(self.page.get_by_role("link", name=name, exact=True))
 
@@ -117,6 +121,13 @@ class Planner:
 
     def sees(self, text):
         self.page.get_by_text(text).filter(visible=True).first.wait_for()
+
+    def sees_no_markup(self, text):
+        """Nothing on the page is that text in bold, a formula, an emoji or a picture."""
+        self.settle()
+        made = self.page.locator(f":is(b, strong, tspan):text-is({text!r}), .katex, img")
+        assert made.count() == 0
+        assert "😄" not in self.page.inner_text("body")
 
     def sees_no(self, text):
         expect(self.page.get_by_text(text)).to_have_count(0, timeout=PATIENCE * 1000)

@@ -30,6 +30,7 @@ _KINDS: dict[str, Kind] = {
 
 def booking_desk(store: Path, now: Status) -> None:
     plant = now.plant
+    show.caption("Tell the shadow what its sensors cannot see. Its forecast takes it into account.")
     with st.container(horizontal=True, vertical_alignment="bottom", key="fields"):
         what = st.selectbox("What happened", list(_KINDS))
         booking = _maintenance(now) if what == "Maintenance is done" else _fields(_KINDS[what], now)

@@ -1,7 +1,7 @@
 """A form for each kind of what-if. Each gives its scenario, or None while a field is empty."""
 
 from collections.abc import Callable
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 
 import streamlit as st
 
@@ -45,18 +45,27 @@ def _late_material(plant: Plant) -> Scenario | None:
 
 def _overtime(plant: Plant) -> Scenario | None:
     days, start, end = _hours(["Sat"], time(6), time(14))
+    first, last = _dates(plant.clock.start.date() + timedelta(days=6))
     people = several("Who", list(plant.operators), "all")
+    shifts = several("Or the people of a shift", _shifts(plant), "any")
     machines = several("Machines", list(plant.machines), "all")
-    return builders.overtime(days, start, end, people, machines) if days else None
+    if not days:
+        return None
+    return builders.overtime(
+        days, start, end, people, machines, shifts=shifts, first_day=first, last_day=last
+    )
 
 
 def _another_shift(plant: Plant) -> Scenario | None:
     shift = st.text_input("Shift", "extra").strip()
     days, start, end = _hours(list(_DAYS[:5]), time(22), time(6))
+    first, last = _dates(None)
     like = st.selectbox("With a crew like that of", _shifts(plant), None, placeholder="no crew")
     if not (shift and days):
         return None
-    return builders.another_shift(plant, shift, days, start, end, like or "")
+    return builders.another_shift(
+        plant, shift, days, start, end, like or "", first_day=first, last_day=last
+    )
 
 
 def _hiring(plant: Plant) -> Scenario | None:
@@ -125,6 +134,13 @@ def _period(plant: Plant, days: int) -> tuple[datetime | None, datetime | None]:
 def _hours(days: list[str], start: time, end: time) -> tuple[str, time, time]:
     chosen = several("Days", _DAYS, default=days)
     return "|".join(chosen), st.time_input("From", start), st.time_input("Until", end)
+
+
+def _dates(last: date | None) -> tuple[date | None, date | None]:
+    return (
+        st.date_input("First day (blank: at once)", None, format="YYYY-MM-DD"),
+        st.date_input("Last day (blank: for good)", last, format="YYYY-MM-DD"),
+    )
 
 
 def _shifts(plant: Plant) -> list[str]:

@@ -3,14 +3,13 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 
+from scenarios.examples import PLANTS, TOOLWORKS
 from twin.checks.feasibility import check_plant
 from twin.checks.review import Review
 from twin.files.plants import TABLES, Cells, Row, from_cells, read_cells
 from twin.problems import InputError, Problem
 
-EXAMPLES = Path(__file__).parents[1] / "examples" / "plants"
 SETTINGS = "plant"
 FIRST_ROW = 2  # as in a spreadsheet, under the headers
 
@@ -31,8 +30,8 @@ class Draft:
         return cls(Cells(Row(cells.settings.cells, SETTINGS), tables), example_name)
 
     @classmethod
-    def example(cls, name: str = "toolworks") -> "Draft":
-        return cls.of(read_cells(EXAMPLES / name), name)
+    def example(cls, name: str = TOOLWORKS.name) -> "Draft":
+        return cls.of(read_cells(PLANTS / name), name)
 
     def with_rows(self, table: str, rows: Iterable[Mapping[str, str]]) -> "Draft":
         tables = self.cells.tables | {table: _numbered(table, rows)}

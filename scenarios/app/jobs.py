@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 import threading
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -66,6 +67,7 @@ class Job:
         self.news = News()
         self.ending: Ending | None = None
         self.stopping = False
+        self.began = time.monotonic()
         threading.Thread(target=self._follow, args=(work,), daemon=True).start()
 
     def stop(self) -> None:

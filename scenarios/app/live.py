@@ -18,7 +18,7 @@ from twin.plant import Sensor
 def key_figures(status: Status) -> list[KeyFigure]:
     plant, outlook = status.plant, status.forecast
     now = "nothing heard yet" if status.now is None else news.when(plant.clock, status.now)
-    frames = f"{wording.count(status.stored, 'frame')}, {status.missing:,} missing"
+    frames = f"{wording.count(status.stored, 'message')}, {status.missing:,} missing"
     running = sum(tile.state == "running" for tile in status.tiles)
     down = f"{sum(tile.is_down for tile in status.tiles)} down"
     figures = [
@@ -28,11 +28,11 @@ def key_figures(status: Status) -> list[KeyFigure]:
     ]
     if outlook is None:
         return figures
-    side = "Behind the plan" if outlook.drift >= 0 else "Ahead of the plan"
+    drift = f"{wording.duration(abs(outlook.drift))} {'later' if outlook.drift >= 0 else 'sooner'}"
     return [
         *figures,
         KeyFigure("Orders in danger", f"{len(outlook.in_danger)} of {len(outlook.orders)}"),
-        KeyFigure(side, wording.duration(abs(outlook.drift)), "the average open order"),
+        KeyFigure("Orders will finish", drift, "than planned, on average"),
         KeyFigure("Cost still to come", wording.money(outlook.cost, plant.currency), "expected"),
     ]
 
@@ -73,7 +73,7 @@ def orders(status: Status) -> list[Block]:
         ]
         for order in outlook.in_danger
     ]
-    table = Table(["Order in danger", "Due", "Likely finish", "On time", "Why"], rows, shown=10)
+    table = _unfolded(["Order in danger", "Due", "Likely finish", "On time", "Why"], rows)
     proposed = [
         f"{one.row}: {one.column} {one.proposed:g} in place of {one.value:g}, as {one.evidence}."
         for one in outlook.corrections
@@ -89,7 +89,7 @@ def alerts_and_news(status: Status) -> list[Block]:
     plant = status.plant
     alerts = [news.alert_note(plant, alert) for alert in reversed(status.alerts)]
     return [
-        Table(
+        _unfolded(
             ["When", "About", what],
             [[news.when(plant.clock, note.time), note.subject, note.text] for note in notes],
         )
@@ -100,6 +100,11 @@ def alerts_and_news(status: Status) -> list[Block]:
             ("News", status.notes, "There is no news."),
         )
     ]
+
+
+def _unfolded(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
+    """Each redrawing would fold its rows away again."""
+    return Table(headers, rows, shown=len(rows))
 
 
 def plan_against_actual(timeline: Timeline) -> go.Figure:
@@ -126,6 +131,7 @@ def sensor_chart(clock: Clock, sensor: Sensor, points: Sequence[tuple[float, flo
         if level is not None:
             ends = {"x": [times[0], times[-1]], "y": [level, level], "name": name}
             traces.append(line | ends | {"line": {"color": colour, "dash": "dash"}})
+    hours = axis.axis() | {"tickformatstops": [], "tickformat": "%H:%M"}
     return theme.figure(
-        traces, height=240, showlegend=True, xaxis=axis.axis(), yaxis=theme.titled(sensor.unit)
+        traces, height=200, showlegend=True, xaxis=hours, yaxis=theme.titled(sensor.unit)
     )

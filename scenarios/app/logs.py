@@ -18,15 +18,15 @@ from twin.problems import InputError
 Roles = Mapping[str, Sequence[str]]
 
 _SHOWN_ROWS = 3
-_IN_A_ROW = 7
+_IN_A_ROW = 8
 
 
 def uploaded_log(session: Session, name: str, label: str, roles: Roles, zone: str) -> Log | None:
-    """The log that the user gave under that name. It outlasts a change of page."""
+    """The log that the user gave under that name. It outlasts a change of page, and a reload."""
     key = session.key(name)
     if upload := st.file_uploader(label, key=f"{key}-upload"):
-        st.session_state[key] = session.saved(upload)
-    path: Path | None = st.session_state.get(key)
+        session.logs[name] = session.saved(upload)
+    path = session.logs.get(name)
     if path is None:
         return None
     try:

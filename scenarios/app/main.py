@@ -1,15 +1,14 @@
-"""The frame of the app: its pages, and a sentence for whatever goes wrong in one."""
+"""The frame of the app, and its pages."""
 
-import logging
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
-from scenarios.app import show
+from scenarios.app import parts, show
 from scenarios.app.pages import plan, plant, replay, shadow, whatif
-from scenarios.app.session import Session, current_session
-from scenarios.app.worker import unexpected
-from twin.problems import InputError
+from scenarios.app.session import Session
+from scenarios.app.visits import current_session
 
 _PAGES = {"Plant": plant, "Plan": plan, "What-if": whatif, "Replay": replay, "Shadow": shadow}
 _FIRST = "Plan"
@@ -18,21 +17,9 @@ _FIRST = "Plan"
 def main() -> None:
     st.set_page_config("shoptwin", layout="wide")
     show.styles()
-    try:
-        _navigate(current_session(plan.start_draft))
-    except InputError as error:
-        show.problems("That cannot be done.", error.problems)
-    except Exception as error:
-        logging.getLogger(__name__).exception("A page failed")
-        show.problems("This page could not be shown.", [unexpected(error)])
-
-
-def _navigate(session: Session) -> None:
-    session.collect()
-    plant.open_imported(session)
     pages = [
         st.Page(
-            partial(module.page, session),
+            partial(_run, module.page),
             title=title,
             url_path=title.lower(),
             default=title == _FIRST,
@@ -40,3 +27,11 @@ def _navigate(session: Session) -> None:
         for title, module in _PAGES.items()
     ]
     st.navigation(pages, position="top").run()
+
+
+@parts.faults_as_sentences()
+def _run(page: Callable[[Session], None]) -> None:
+    if session := current_session(plan.start_draft):
+        session.collect()
+        plant.open_imported(session)
+        page(session)

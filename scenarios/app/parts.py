@@ -1,6 +1,9 @@
 """What several pages have: a job's progress, a finished report, downloads and common fields."""
 
-from collections.abc import Callable, Mapping, Sequence
+import logging
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import datetime
 from functools import partial
 from typing import Any
@@ -11,18 +14,35 @@ from optimizers import Result
 from scenarios.app import show
 from scenarios.app.redrawing import live_charts
 from scenarios.app.session import Session
-from scenarios.app.work import Report
-from scenarios.app.worker import News
+from scenarios.app.work import Download, Report
+from scenarios.app.worker import News, unexpected
 from scenarios.reports.charts import convergence_chart
 from scenarios.reports.wording import count
 from twin.plant import Plant
+from twin.problems import InputError
 from twin.schedule import Schedule
 
 _POLL_SECONDS = 0.5
 _COMPILING = (
-    "The first run on this computer compiles the solvers, which takes about a minute. "
-    "Later runs skip this."
+    "This is the first run on this computer, so shoptwin is compiling its solvers. "
+    "That can take a few minutes, and happens only once."
 )
+
+
+@contextmanager
+def faults_as_sentences() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        show.problems("That cannot be done.", error.problems)
+    except Exception as error:
+        logging.getLogger(__name__).exception("A page failed")
+        show.problems("This page could not be shown.", [unexpected(error)])
+
+
+def redrawn(seconds: float | None, draw: Callable[..., None], *given: object) -> None:
+    """Draw a part of the page, and again every so many seconds, without the rest."""
+    st.fragment(faults_as_sentences()(draw), run_every=seconds)(*given)
 
 
 def sound_plant(session: Session) -> Plant | None:
@@ -36,9 +56,10 @@ def progress(session: Session, name: str) -> None:
     """How the work of that name is going, or why it failed."""
     with st.container():  # always there, so that what follows keeps its place and its state
         if name in session.jobs:
-            st.fragment(_running, run_every=_POLL_SECONDS)(session, name)
+            redrawn(_POLL_SECONDS, _running, session, name)
         elif name in session.failures:
-            show.problems("That did not work.", session.failures[name])
+            earlier = " The earlier result is still on show." * bool(session.results.get(name))
+            show.problems(f"That did not work.{earlier}", session.failures[name])
 
 
 def _running(session: Session, name: str) -> None:
@@ -49,7 +70,7 @@ def _running(session: Session, name: str) -> None:
     with st.container(border=True, key=f"running-{name}"):
         with st.container(horizontal=True, vertical_alignment="center"):
             with st.container(gap=None):
-                show.caption(f"{news.stage}…")
+                show.caption(f"{news.stage}… {_waited(time.monotonic() - job.began)}")
                 st.progress(news.share)
             if news.curve and not job.stopping:
                 st.button("Stop and keep the best", on_click=job.stop, key=f"stop-{name}")
@@ -61,20 +82,24 @@ def _running(session: Session, name: str) -> None:
             _convergence(session.plant, news)
 
 
+def _waited(seconds: float) -> str:
+    minutes, rest = divmod(int(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes else f"{rest} s"
+
+
 def _convergence(plant: Plant, news: News) -> None:
     name = "The best plan so far"
     so_far = Result(name, Schedule(()), news.searched, news.curve, plant.objective)
     live_charts([convergence_chart(plant, [so_far]).update_layout(height=240)], "convergence")
 
 
-def report(session: Session, name: str, otherwise: str = "") -> Report | None:
-    """The progress of a piece of work, and its latest report."""
-    progress(session, name)
+def report(session: Session, name: str, otherwise: str = "") -> None:
+    """The latest report of the work of that name."""
     found: Report | None = session.results.get(name)
     if found is None:
         if otherwise and name not in session.jobs:
             show.caption(otherwise)
-        return None
+        return
     with st.container(horizontal=True, vertical_alignment="center"):
         show.note(found.page.subtitle)
         downloads(found, name)
@@ -82,7 +107,6 @@ def report(session: Session, name: str, otherwise: str = "") -> Report | None:
         warn_if_stale(session, found)
     show.summary(found.page)
     show.sections(found.page.sections, name)
-    return found
 
 
 def warn_if_stale(session: Session, found: Report) -> None:
@@ -91,14 +115,15 @@ def warn_if_stale(session: Session, found: Report) -> None:
 
 
 def downloads(found: Report, key: str) -> None:
-    contents: Mapping[str, bytes | Callable[[], str]] = {
-        **found.files,
-        "report.html": found.page.html,
-    }
+    whole = Download("The report, to print or send", "report.html", found.page.html)
+    download_menu([*found.downloads, whole], key)
+
+
+def download_menu(offered: Sequence[Download], key: str) -> None:
     with st.popover("Download"):
-        for file, content in contents.items():
+        for label, file, content in offered:
             st.download_button(
-                file, content, file, key=f"{key}-{file}", on_click="ignore", width="stretch"
+                label, content, file, key=f"{key}-{file}", on_click="ignore", width="stretch"
             )
 
 

@@ -9,6 +9,7 @@ from optimizers import Pin
 from scenarios.app import parts, show, work
 from scenarios.app.session import Session
 from scenarios.app.work import Planned
+from scenarios.pins import unmet_pins
 from scenarios.reports.gantt import gantt, opening
 from scenarios.reports.wording import when
 from twin.operations import Key, operations
@@ -31,7 +32,8 @@ def pin_or_move(session: Session, planned: Planned) -> None:
             _replan(session, planned, [*others, pin])
     for number, held in enumerate(planned.pins):
         with st.container(horizontal=True, vertical_alignment="center"):
-            show.note(_words(planned.plant, held), "good")
+            unmet = unmet_pins(planned.plant, [held], planned.schedule)
+            show.note(_words(planned.plant, held), "warning" if unmet else "good")
             if st.button("Unpin", key=f"unpin-{number}", disabled="plan" in session.jobs):
                 _replan(session, planned, [one for one in planned.pins if one != held])
     before: Planned | None = session.results.get("before")

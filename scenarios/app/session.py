@@ -1,30 +1,21 @@
-"""All that one browser has: its plant, its files, its work under way and its results."""
+"""All that one browser tab has: its plant, its files, its work under way and its results."""
 
-import os
 import re
 import threading
-import time
-from collections.abc import Callable
 from pathlib import Path, PureWindowsPath
 from tempfile import TemporaryDirectory, mkdtemp
 from typing import Any
 
-import streamlit as st
-from streamlit.runtime import get_instance
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from scenarios.app.draft import Draft
 from scenarios.app.jobs import Job, Worker
-from scenarios.app.serving import PLANT_VARIABLE
 from scenarios.app.work import Planned
 from scenarios.app.worker import Work
 from scenarios.studies.scenario import Scenario
-from twin.files.plants import read_cells
 from twin.plant import Plant
 from twin.problems import Problem
 
-_WATCH_SECONDS = 1
 _LONGEST_NAME = 60
 
 
@@ -35,10 +26,10 @@ class Session:
         self.draft = draft
         self.opened = 0  # how many plants came before this one
         self.scenarios: dict[str, Scenario] = {}
+        self.logs: dict[str, Path] = {}
         self.jobs: dict[str, Job] = {}
         self.results: dict[str, Any] = {}
         self.failures: dict[str, tuple[Problem, ...]] = {}
-        self.closed = False
         self._files = TemporaryDirectory(prefix="shoptwin-", ignore_cleanup_errors=True)
         self._saved: dict[str, Path] = {}
         self._idle: Worker | None = None
@@ -57,11 +48,11 @@ class Session:
 
     def open(self, draft: Draft, *, is_an_edit: bool = False) -> None:
         """Take up other tables. If they are another plant's, drop all that was about the last."""
-        self.draft, self.opened = draft, self.opened + 1
+        self.draft, self.opened, self.failures = draft, self.opened + 1, {}
         if not is_an_edit:
             for name in list(self.jobs):
                 self.cancel(name)
-            self.scenarios, self.results, self.failures = {}, {}, {}
+            self.scenarios, self.logs, self.results = {}, {}, {}
 
     def key(self, name: str) -> str:
         """For a widget that should forget its value when another plant is opened."""
@@ -106,7 +97,6 @@ class Session:
 
     def close(self) -> None:
         with self._lock:
-            self.closed = True
             self.open(self.draft)
             if self._idle:
                 self._idle.end()
@@ -119,26 +109,3 @@ def save(upload: UploadedFile, folder: Path) -> Path:
     path = folder / (name[-_LONGEST_NAME:] or "upload")
     path.write_bytes(upload.getvalue())
     return path
-
-
-def current_session(on_new: Callable[[Session], None]) -> Session:
-    session: Session | None = st.session_state.get("session")
-    if session is None or session.closed:
-        path = os.environ.get(PLANT_VARIABLE)
-        session = Session(Draft.of(read_cells(path)) if path else Draft.example())
-        if context := get_script_run_ctx():
-            watched = (session, context.session_id)
-            threading.Thread(target=_close_when_left, args=watched, daemon=True).start()
-        st.session_state.session = session
-        on_new(session)
-    return session
-
-
-def _close_when_left(session: Session, browser: str) -> None:
-    """Streamlit drops a browser's state only when another comes, so work would go on unseen."""
-    patience, seen = st.get_option("server.disconnectedSessionTTL"), time.monotonic()
-    while time.monotonic() - seen <= patience + _WATCH_SECONDS:
-        time.sleep(_WATCH_SECONDS)
-        if get_instance().is_active_session(browser):
-            seen = time.monotonic()
-    session.close()

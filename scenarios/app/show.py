@@ -27,6 +27,10 @@ _OPTION = re.compile(
     r"|until|shift-weeks|default-minutes|at)\b"
 )
 _COLUMN_OPTION = re.compile(r"--column (\w+)=HEADER")
+_PHRASES = {
+    "--column ROLE=HEADER": "choosing the columns",
+    "`shoptwin init` writes an example": "the starter workbook is an example",
+}
 
 
 def styles() -> None:
@@ -42,13 +46,16 @@ def _styles() -> str:
 
 def html(escaped: str) -> None:
     """Markup in which all of a user's text has been escaped."""
-    text = _UPLOAD_FOLDER.sub("", escaped).replace("--column ROLE=HEADER", "choosing the columns")
+    text = _UPLOAD_FOLDER.sub("", escaped)
+    for of_the_terminal, of_the_app in _PHRASES.items():
+        text = text.replace(of_the_terminal, of_the_app)
     text = _COLUMN_OPTION.sub(_field, _OPTION.sub(_field, text))
     st.html(f'<div class="report">{text}</div>')
 
 
 def _field(option: re.Match[str]) -> str:
-    return f"“{re.sub('[-_]', ' ', option[1]).capitalize()}”"
+    label = "plan from" if option[1] == "at" else re.sub("[-_]", " ", option[1])
+    return f"“{label.capitalize()}”"
 
 
 def title(text: str, subtitle: str = "") -> None:

@@ -1,7 +1,8 @@
 """The long work of the pages. Each function runs in a worker, and gives what its page shows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
@@ -41,13 +42,21 @@ from twin.schedule import Schedule
 _PINNED_SECONDS = _DEMO_SEARCH_SECONDS = 3
 
 
+class Download(NamedTuple):
+    """Its label is read as markdown, so it holds none of the user's text."""
+
+    label: str
+    file: str
+    content: bytes | Callable[[], bytes | str]
+
+
 @dataclass(frozen=True)
 class Report:
-    """What was found about a plant, and the files that go with it, by name."""
+    """What was found about a plant, and the files that go with it."""
 
     plant: Plant
     page: Page
-    files: Mapping[str, bytes]
+    downloads: Sequence[Download]
 
 
 @dataclass(frozen=True)
@@ -98,7 +107,7 @@ class Enquiry(NamedTuple):
     product: str
     quantity: int
     confidence: float
-    release: object
+    release: datetime | None
 
 
 def make_plan(plant: Plant, search: Search, folder: Path, progress: Progress) -> Planned:
@@ -162,10 +171,10 @@ def _planned(made: planning.Planning, search: Search, folder: Path, progress: Pr
     progress.step("Drawing the charts", 1, 1)
     plant, names = made.plant, PlanFiles.within(folder)
     write_workbook(plant, made.schedule, made.forecast, names.workbook, ())
-    files = {
-        names.workbook.name: names.workbook.read_bytes(),
-        names.schedule.name: _csv(plant, made.schedule),
-    }
+    files = [
+        Download("Dispatch lists, for Excel", names.workbook.name, names.workbook.read_bytes()),
+        _schedule("The schedule", names.schedule.stem, plant, made.schedule),
+    ]
     names.workbook.unlink()
     return Planned(plant, plan_page(made), files, Basis(made.best, search))
 
@@ -185,17 +194,18 @@ def compare_scenarios(
     study = whatif(
         plant, scenarios, schedule=today, effort=effort, on_progress=lambda s: progress.step(*s)
     )
-    files = {
-        f"schedule-{number}.csv": _csv(outcome.plant, outcome.schedule)
-        for number, outcome in enumerate(study.outcomes[1:], start=1)
-    }
+    files = [
+        _schedule(f"The schedule of scenario {n}", f"schedule-{n}", outcome.plant, outcome.schedule)
+        for n, outcome in enumerate(study.outcomes[1:], start=1)
+    ]
     return Report(plant, whatif_page(study), files)
 
 
 def size_crew(plant: Plant, today: Schedule | None, effort: Effort, progress: Progress) -> Report:
     found = staff(plant, schedule=today, effort=effort, on_progress=lambda s: progress.step(*s))
-    crew = found.recommended.outcome.scenario.to_toml()
-    return Report(plant, staffing_page(found), {"crew.toml": crew.encode("utf-8")})
+    crew = found.recommended.outcome.scenario.to_toml().encode("utf-8")
+    file = Download("The recommended crew, as a scenario", "crew.toml", crew)
+    return Report(plant, staffing_page(found), [file])
 
 
 def find_date(
@@ -211,11 +221,15 @@ def find_date(
         effort=effort,
         on_progress=lambda step: progress.step(*step),
     )
-    files = {
-        f"schedule-{number}.csv": _csv(found.plant, offer.best.forecast.schedule)
-        for number, offer in enumerate(found.offers, start=1)
-    }
-    return Report(plant, promise_page(found), files)
+    schedules = (offer.best.forecast.schedule for offer in found.offers)
+    files = [
+        _schedule(f"The schedule of offer {n}", f"schedule-{n}", found.plant, schedule)
+        for n, schedule in enumerate(schedules, start=1)
+    ]
+    page = promise_page(found)
+    # The form above it may be changed later, so the answer repeats the question.
+    asked = f"For {enquiry.quantity:,} of {enquiry.product}. {page.subtitle}"
+    return Report(plant, replace(page, subtitle=asked), files)
 
 
 def replay_log(
@@ -238,10 +252,11 @@ def replay_log(
         warning=warning,
         on_progress=progress.step,
     )
-    files = {
-        "replayed.csv": _csv(plant, found.play.happened),
-        "rows.csv": csv_bytes(["row", "fate", "reason"], found.log.account),
-    }
+    account = csv_bytes(["row", "fate", "reason"], found.log.account)
+    files = [
+        _schedule("What would have happened", "replayed", plant, found.play.happened),
+        Download("What became of each row of the log, as CSV", "rows.csv", account),
+    ]
     return Report(plant, replay_page(found), files)
 
 
@@ -249,7 +264,7 @@ def fit_reliability(plant: Plant, log: Log, progress: Progress) -> Fitted:
     progress.step("Fitting lives and repairs")
     study = fit(log.path, plant, log.reading, log.rules)
     page = reliability_page(replace(study, source=log.path.name))
-    return Fitted(plant, page, {}, study.rows_for(plant))
+    return Fitted(plant, page, (), study.rows_for(plant))
 
 
 def run_demo(
@@ -266,5 +281,6 @@ def run_demo(
     rehearse(plant, schedule, store, Boards(Emulator(plant, schedule, 0), speed), settings)
 
 
-def _csv(plant: Plant, schedule: Schedule) -> bytes:
-    return csv_bytes(HEADERS, schedule_rows(schedule, plant))
+def _schedule(label: str, stem: str, plant: Plant, schedule: Schedule) -> Download:
+    rows = schedule_rows(schedule, plant)
+    return Download(f"{label}, as CSV", f"{stem}.csv", csv_bytes(HEADERS, rows))

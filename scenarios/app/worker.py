@@ -20,7 +20,7 @@ import plotly.graph_objects as go
 
 from optimizers import Best
 from scenarios.planning import Watcher
-from twin.jit import on_first_compile, working_time
+from twin.compiling import on_first_compile, working_time
 from twin.problems import InputError, Problem
 
 STOP = "stop"

@@ -17,6 +17,10 @@ from twin.clock import HOUR
 from twin.plant import Plant
 
 _DRAFT = Search(seconds=2, is_draft=True)
+_SOLVER_HELP = (
+    "Keep auto, which alone plans for breakdowns. The others are published methods and simple "
+    "rules to compare it with: edd, for one, takes the earliest due date first."
+)
 _POLICIES: dict[Policy, str] = {
     "free": "where it costs least",
     "early": "as soon as it may be",
@@ -39,7 +43,7 @@ def start_draft(session: Session) -> None:
 def page(session: Session) -> None:
     planned: Planned | None = session.results.get("plan")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        show.title(f"Plan for {session.draft.name}", _subtitle(planned))
+        show.title(f"Plan for {session.draft.name}", _subtitle(session, planned))
         if plant := session.plant:
             _controls(session, plant)
         if planned:
@@ -49,25 +53,26 @@ def page(session: Session) -> None:
         parts.progress(session, "plan")
         if planned and plant and planned.plant != plant and "plan" not in session.jobs:
             _offer_to_follow(session, plant, planned)
+        elif planned:
+            parts.warn_if_stale(session, planned)
     if planned:
         _result(session, planned)
     elif plant:
         _unplanned(session, plant)
 
 
-def _subtitle(planned: Planned | None) -> str:
+def _subtitle(session: Session, planned: Planned | None) -> str:
     if planned is None:
         return ""
-    if planned.basis.search.is_draft:
-        return (
-            f"A first draft, from {_DRAFT.seconds} seconds of search. Press Plan for a better one."
-        )
-    return planned.page.subtitle
+    if not planned.basis.search.is_draft:
+        return planned.page.subtitle
+    own = ", or open your own shop under Plant" if session.draft.example_name else ""
+    return f"A first draft, from {_DRAFT.seconds} seconds of search. Press Plan to better it{own}."
 
 
 def _controls(session: Session, plant: Plant) -> None:
     kept = partial(parts.kept, session)
-    solver = st.selectbox("Solver", list(SOLVERS), width=150, **kept("solver"))
+    solver = st.selectbox("Solver", list(SOLVERS), help=_SOLVER_HELP, width=150, **kept("solver"))
     seconds = st.number_input("Seconds", 1, 3600, 10, width=80, **kept("seconds"))
     with st.popover("Options"):
         rivals = parts.several("Compare with other solvers", list(SOLVERS), **kept("rivals"))
@@ -75,7 +80,8 @@ def _controls(session: Session, plant: Plant) -> None:
         policy = st.selectbox(
             "Maintenance goes", list(_POLICIES), format_func=_POLICIES.__getitem__, **kept("policy")
         )
-        seed = st.number_input("Seed", 0, 1_000_000, **kept("seed"))
+        hint = "Another number gives another search, and other luck."
+        seed = st.number_input("Seed", 0, 1_000_000, help=hint, **kept("seed"))
     if st.button("Plan", type="primary", width=90):
         search = Search([solver, *rivals], seconds, None if risks else 0, policy, seed)
         parts.start(session, "plan", work.make_plan, plant, search, session.new_folder())

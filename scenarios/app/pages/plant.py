@@ -1,24 +1,33 @@
 """The Plant page: open a plant, edit it with its problems shown in place, and download it."""
 
-import shutil
-from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from scenarios.app import editing, overview, parts, show, work
-from scenarios.app.draft import EXAMPLES, SETTINGS, Draft
+from scenarios.app.draft import SETTINGS, Draft
 from scenarios.app.logs import uploaded_log
-from scenarios.app.session import Session, save
+from scenarios.app.plant_files import (
+    SOME_TABLES,
+    as_workbook,
+    as_zipped_tables,
+    starter_workbook,
+    uploaded,
+)
+from scenarios.app.session import Session
+from scenarios.app.work import Download
+from scenarios.examples import PLANTS, TOOLWORKS
 from scenarios.reports.page import Note, Table
 from scenarios.reports.wording import count
-from twin.files.plants import TABLES, Cells, read_cells, to_cells, write_cells
-from twin.files.table import header_key
+from twin.files.plants import TABLES, to_cells
 from twin.logs.events import ROLES
 from twin.logs.importing import Imported
 from twin.problems import InputError
+
+_KEEPING = (
+    "Edits live only in this browser tab. To keep them, download the plant before you close it."
+)
+_REPLACING = "Opening another plant drops this one, with its edits, plan and scenarios."
 
 
 def open_imported(session: Session) -> None:
@@ -30,28 +39,19 @@ def open_imported(session: Session) -> None:
 
 def page(session: Session) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        show.title(session.draft.name, "Download your edits before you close or reload this tab.")
+        show.title(session.draft.name, _KEEPING)
         _downloads(session)
     contents = {"Tables": _tables, "Open a plant": _open, "Build one from a log": _import}
     parts.tabs(session, "plant", {name: partial(tab, session) for name, tab in contents.items()})
 
 
 def _downloads(session: Session) -> None:
-    cells = session.draft.cells
-    with st.popover("Download"):
-        for label, file in (("Workbook", "plant.xlsx"), ("CSV tables", "plant.zip")):
-            content = partial(_written, session, cells, file)
-            st.download_button(label, content, file, on_click="ignore", width="stretch")
-
-
-def _written(session: Session, cells: Cells, file: str) -> bytes:
-    path = session.new_folder() / file
-    if path.suffix == ".zip":
-        write_cells(cells, tables := path.with_suffix(""))
-        shutil.make_archive(str(tables), "zip", tables)
-    else:
-        write_cells(cells, path)
-    return path.read_bytes()
+    cells, folder = session.draft.cells, session.new_folder
+    offered = [
+        Download("A workbook, for Excel", "plant.xlsx", lambda: as_workbook(cells, folder())),
+        Download("CSV tables, zipped", "plant.zip", lambda: as_zipped_tables(cells, folder())),
+    ]
+    parts.download_menu(offered, "plant")
 
 
 def _tables(session: Session) -> None:
@@ -99,47 +99,42 @@ def _open(session: Session) -> None:
             accept_multiple_files=True,
             key=session.key("plant-files"),
         )
-        keep = st.checkbox("These are some tables only: keep this plant's others")
+        keep = st.checkbox(SOME_TABLES)
         if st.button("Open these files", type="primary", disabled=not uploads):
+            others = session.draft.cells if keep else None
             try:
-                draft = Draft.of(read_cells(_gathered(session, uploads, keep=keep)))
+                draft = Draft.of(uploaded(uploads, session.new_folder(), others))
             except InputError as error:
                 show.problems("That cannot be opened, so the plant is as it was.", error.problems)
             else:
                 session.open(draft, is_an_edit=keep)
                 st.rerun()
+        show.caption(_REPLACING)
     with examples:
-        names = sorted(folder.name for folder in EXAMPLES.iterdir() if folder.is_dir())
-        name = st.selectbox("Or an invented example", names, names.index("toolworks"))
+        names = sorted(folder.name for folder in PLANTS.iterdir() if folder.is_dir())
+        name = st.selectbox("Or an invented example", names, names.index(TOOLWORKS.name))
         if st.button("Open the example"):
             session.open(Draft.example(name))
             st.rerun()
-        show.caption("To start your own, download an example as a workbook and overwrite it.")
-
-
-def _gathered(session: Session, uploads: Sequence[UploadedFile], *, keep: bool) -> Path:
-    """The one file that holds a plant, or a folder of its tables."""
-    stems = {header_key(Path(upload.name).stem) for upload in uploads}
-    if len(uploads) == 1 and not keep and not stems & TABLES.keys():
-        return session.saved(uploads[0])
-    folder = session.new_folder() / "Uploaded plant"
-    folder.mkdir()
-    if keep:
-        write_cells(session.draft.cells, folder)
-        for file in list(folder.iterdir()):
-            if header_key(file.stem) in stems:
-                file.unlink()
-    for upload in uploads:
-        save(upload, folder)
-    return folder
+    show.heading("Starting from nothing")
+    show.note(
+        "The starter workbook is a small invented shop, with every column explained. "
+        "Overwrite it in Excel, and open it here."
+    )
+    st.download_button(
+        "Download the starter workbook",
+        lambda: starter_workbook(session.new_folder()),
+        "my-shop.xlsx",
+        on_click="ignore",
+    )
 
 
 def _import(session: Session) -> None:
+    parts.progress(session, "import")  # above the long form, where it is seen
     label = "A log of work reports, with an order, a step, a machine, a start and an end"
     if log := uploaded_log(session, "events", label, ROLES, ""):
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            hint = "Nothing later is used, such as 2027-03-15 06:00."
-            at = st.text_input("At", placeholder="the log's end", help=hint, width=220)
+            hint = "Such as 2027-03-15 06:00. Nothing later in the log is used."
+            at = st.text_input("Plan from", placeholder="the log's end", help=hint, width=220)
             if st.button("Build the plant", type="primary", disabled="import" in session.jobs):
                 parts.start(session, "import", work.build_plant, log, at.strip())
-    parts.progress(session, "import")

@@ -1,6 +1,7 @@
 """The Replay page: a log of stops against schedules, the worth of a warning, and reliability."""
 
 from dataclasses import replace
+from datetime import timedelta
 from functools import partial
 
 import streamlit as st
@@ -14,10 +15,12 @@ from scenarios.app.work import Fitted, Log
 from scenarios.replays import Experiment
 from scenarios.replays.playing import Reaction
 from scenarios.replays.warning import DEFAULT_SECONDS, hours_around
+from scenarios.reports.page import Table
 from scenarios.reports.wording import count, listing
 from twin.checks.rules import check_schedule
 from twin.files.plants import to_cells
 from twin.files.schedules import read_schedule
+from twin.files.writing import csv_bytes
 from twin.logs.stops import ROLES, StopRules
 from twin.plant import Plant
 from twin.problems import InputError, Problem
@@ -28,6 +31,11 @@ _REACTIONS: dict[Reaction, str] = {
     "reroute": "reroute queued work",
     "replan": "replan the rest",
 }
+_SAMPLE_STOPS, _SAMPLE_LENGTH = 3, timedelta(hours=6)
+_ONLY_A_DRAFT = (
+    "The plan is only a first draft, which any replanning will beat. "
+    "For a fair comparison, make one on the Plan page first."
+)
 _ASKED = "A log of stops, as CSV or a workbook: a machine, a start, and an end or a length"
 
 
@@ -36,13 +44,33 @@ def page(session: Session) -> None:
     show.title(f"Replay: {session.draft.name}", about)
     if not (plant := parts.sound_plant(session)):
         return
+    for name in ("replay", "fit"):  # above the log, which is open when it needs mending
+        parts.progress(session, name)
     done = bool({"replay", "fit"} & {*session.jobs, *session.results})
     with st.expander("The log", expanded=not done):
         log = uploaded_log(session, "stops", _ASKED, ROLES, plant.clock.zone.key)
         log = log and log._replace(rules=_rules(session))
+        if "stops" not in session.logs:
+            _offer_a_sample(session, plant)
     contents = {"Replay the stops": _replay, "Fitted reliability": _reliability}
     given = session, plant, log
     parts.tabs(session, "replay", {name: partial(tab, *given) for name, tab in contents.items()})
+
+
+def _offer_a_sample(session: Session, plant: Plant) -> None:
+    """It also shows what a log looks like."""
+    machines, rows = list(plant.reliability or plant.machines), []
+    for day, machine in enumerate(machines[:_SAMPLE_STOPS]):
+        start = plant.clock.start + timedelta(days=day, hours=2)
+        rows.append([machine, *(f"{at:%Y-%m-%d %H:%M}" for at in (start, start + _SAMPLE_LENGTH))])
+    sample = Table(["machine", "start", "end"], rows, "Such as this invented one:")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        with st.container(width=480):
+            show.blocks([sample], "sample")
+        if st.button("Try this log"):
+            path = session.logs["stops"] = session.new_folder() / "invented stops.csv"
+            path.write_bytes(csv_bytes(sample.headers, rows))
+            st.rerun()
 
 
 def _rules(session: Session) -> StopRules:
@@ -95,6 +123,8 @@ def _replay(session: Session, plant: Plant, log: Log | None) -> None:
             uploads = st.file_uploader(label, accept_multiple_files=True, key=session.key("others"))
         pressed = st.button("Replay", type="primary", disabled=log is None)
     with st.container():
+        if log and session.plan and session.plan.basis.search.is_draft:
+            show.note(_ONLY_A_DRAFT, "warning")
         try:
             schedules = {"the plan": session.plan.schedule} if session.plan else {}
             for number, path in enumerate(map(session.saved, uploads), start=1):

@@ -20,11 +20,18 @@ from twin.problems import InputError
 _SPEEDS = {60: "a minute a second", 600: "ten minutes a second", 3600: "an hour a second"}
 _ANSWERS = {"Accept": (desk.accept, "accepted"), "Dismiss": (desk.dismiss, "dismissed")}
 _FRESH_SECONDS, _CHART_SECONDS = 2, 4
-_ABOUT = (
-    "A shadow follows the real plant through its sensors, forecasts each order, and advises a new "
-    "plan when that pays. The demo emulates this plant, with its breakdowns, and needs no hardware."
+_ABOUT = "A shadow follows the real plant through its sensors, and tells you when to plan anew."
+_DEMO = "No plant is connected. The demo stands in for this one, breakdowns and all, and you can:"
+_IN_THE_DEMO = (
+    "watch each machine and its sensors, and what happens beside what was planned",
+    "see which orders come into danger, and why",
+    "accept or dismiss a new plan, which is advised when it pays",
+    "book what no sensor sees, such as an absence",
 )
-_REAL = "To see a real plant here, start the app with: shoptwin app --store FILE"
+_REAL = (
+    "To see a real plant here, whoever sets up its sensors runs shoptwin shadow, "
+    "and starts this app on the same store: shoptwin app --store FILE"
+)
 
 
 def page(session: Session) -> None:
@@ -33,23 +40,26 @@ def page(session: Session) -> None:
         demo = None
     real = os.environ.get(STORE_VARIABLE)
     store = demo or (Path(real) if real else None)
+    now = _status(store)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if store and not demo:
             show.title("Shadow", f"The real plant, from {store.name}.")
         else:
-            show.title(f"Shadow: {session.draft.name}", "The plant is emulated." if demo else "")
-        _controls(session, back=bool(demo and real))
-    now = _status(store)
+            show.title(
+                f"Shadow: {session.draft.name}", "The plant is emulated." if demo else _ABOUT
+            )
+        if now or "demo" not in session.jobs:  # until then, its progress has a button to cancel
+            _controls(session, back=bool(demo and real))
     with st.container():
         if now is None or "demo" in session.failures:
             parts.progress(session, "demo")
         if store is None and parts.sound_plant(session):
-            show.note(_ABOUT)
+            show.note(_DEMO, points=_IN_THE_DEMO)
             show.caption(_REAL)
     if store and now:
         _watch(session, store, now, moving="demo" in session.jobs or not demo)
     elif store:
-        st.fragment(_await, run_every=1)(store, quiet=bool(demo))
+        parts.redrawn(1, _await, store, bool(demo))
 
 
 def _controls(session: Session, *, back: bool) -> None:
@@ -73,11 +83,11 @@ def _status(store: Path | None) -> Status | None:
         return None
 
 
-def _await(store: Path, *, quiet: bool) -> None:
+def _await(store: Path, is_demo: bool) -> None:
     try:
         view.status(store)
     except InputError as error:
-        if not quiet:
+        if not is_demo:  # its progress is on show
             show.problems("Waiting for the shadow.", error.problems, "warning")
     else:
         st.rerun()
@@ -85,7 +95,7 @@ def _await(store: Path, *, quiet: bool) -> None:
 
 def _watch(session: Session, store: Path, now: Status, *, moving: bool) -> None:
     def fresh(seconds: float, draw: Callable[..., None], *given: object) -> Callable[[], None]:
-        return partial(st.fragment(draw, run_every=seconds if moving else None), store, *given)
+        return partial(parts.redrawn, seconds if moving else None, draw, store, *given)
 
     fresh(_FRESH_SECONDS, _headline, session)()
     contents: dict[str, Callable[[], object]] = {
@@ -104,6 +114,8 @@ def _headline(store: Path, session: Session) -> None:
         st.rerun()
     now = view.status(store)
     show.figures(live.key_figures(now))
+    if not now.running and "demo-store" not in session.results:
+        show.note("The shadow is not running, so this is how things stood when it stopped.", "bad")
     if outcome := st.session_state.pop("answered", None):
         st.toast(outcome)
     if advice := now.advice:

@@ -1,9 +1,10 @@
 """The What-if page: scenarios compared, the crew that the work needs, and a date to promise."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import count
+from pathlib import Path
 
 import streamlit as st
 
@@ -11,6 +12,7 @@ from optimizers import Stop
 from scenarios.app import parts, show, work
 from scenarios.app.changes import FORMS
 from scenarios.app.session import Session
+from scenarios.examples import TOOLWORKS
 from scenarios.studies.scenario import EXAMPLES, Scenario, read_scenario
 from scenarios.studies.searching import USUAL, Effort
 from twin.plant import Plant
@@ -22,13 +24,16 @@ _EFFORTS = {
     "Usual": USUAL,
     "Thorough": replace(USUAL.scaled(4), searches=8),
 }
+_OWN_PLAN = "Everything is compared with your plan on the Plan page."
+_FRESH_PLAN = (
+    "Everything is compared with a fresh plan. To use your own, make one on the Plan page."
+)
 _EFFORT_HELP = "More effort takes longer, and tells smaller effects from luck."
 
 
 def page(session: Session) -> None:
-    basis = "the plan on the Plan page" if _today(session) else "a plan that is made first"
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        show.title(f"What if: {session.draft.name}", f"Everything is compared with {basis}.")
+        show.title(f"What if: {session.draft.name}", _OWN_PLAN if _today(session) else _FRESH_PLAN)
         name = st.selectbox(
             "Effort",
             list(_EFFORTS),
@@ -62,12 +67,8 @@ def _scenarios(session: Session, plant: Plant, effort: Effort) -> None:
             if st.button("Compare", type="primary", disabled=not session.scenarios):
                 given = plant, _today(session), effort, list(session.scenarios.values())
                 parts.start(session, "whatif", work.compare_scenarios, *given)
-            loaded = _chosen_files(session)
-        try:
-            if loaded:
-                _add(session, plant, loaded)
-        except InputError as error:
-            show.problems("That cannot be loaded.", error.problems)
+            _loading(session, plant)
+    parts.progress(session, "whatif")
     parts.report(session, "whatif")
 
 
@@ -101,10 +102,11 @@ def _build(session: Session, plant: Plant) -> None:
     _add(session, plant, [replace(change, name=name or change.name)])
 
 
-def _add(session: Session, plant: Plant, scenarios: Iterable[Scenario]) -> None:
-    """Each is tried on the plant now, so that a fault is told before any search."""
+def _add(session: Session, plant: Plant, scenarios: Sequence[Scenario]) -> None:
+    """All are tried on the plant first, so that a fault is told before any search."""
     for scenario in scenarios:
         scenario.variant(plant)
+    for scenario in scenarios:
         if scenario not in session.scenarios.values():
             names = (scenario.name + f" ({n})" * (n > 1) for n in count(1))
             name = next(name for name in names if name not in session.scenarios)
@@ -128,14 +130,20 @@ def _list(session: Session) -> None:
                 st.rerun()
 
 
-def _chosen_files(session: Session) -> Iterable[Scenario] | None:
+def _loading(session: Session, plant: Plant) -> None:
     with st.popover("Load files"):
         uploads = st.file_uploader("Scenario files", "toml", accept_multiple_files=True)
         if st.button("Load", disabled=not uploads):
-            return map(read_scenario, map(session.saved, uploads))
-    if session.draft.example_name == "toolworks" and st.button("Load the examples"):
-        return map(read_scenario, sorted(EXAMPLES.glob("*.toml")))
-    return None
+            _load(session, plant, map(session.saved, uploads))
+    if session.draft.example_name == TOOLWORKS.name and st.button("Load the examples"):
+        _load(session, plant, sorted(EXAMPLES.glob("*.toml")))
+
+
+def _load(session: Session, plant: Plant, files: Iterable[Path]) -> None:
+    try:
+        _add(session, plant, [read_scenario(file) for file in files])
+    except InputError as error:
+        show.problems("That cannot be loaded.", error.problems)
 
 
 def _staffing(session: Session, plant: Plant, effort: Effort) -> None:
@@ -143,6 +151,7 @@ def _staffing(session: Session, plant: Plant, effort: Effort) -> None:
         if st.button("Find the crew", type="primary"):
             parts.start(session, "staff", work.size_crew, plant, _today(session), effort)
         show.note("How many people of each skill does this work need, by wages and lateness?")
+    parts.progress(session, "staff")
     parts.report(session, "staff")
 
 
@@ -157,4 +166,5 @@ def _promise(session: Session, plant: Plant, effort: Effort) -> None:
         )
         if st.button("Find a date", type="primary"):
             parts.start(session, "promise", work.find_date, plant, _today(session), effort, enquiry)
+    parts.progress(session, "promise")
     parts.report(session, "promise", "Find when a new order can be done, and whom it would hurt.")
