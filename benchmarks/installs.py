@@ -84,7 +84,7 @@ def try_app(shoptwin: Path, folder: Path, browser: Browser) -> None:
             require(server.poll() is None, f"The app ended:\n{log.read_text('utf-8')}")
             planner = Planner(browser, address)
             planner.sees("A first draft")
-            planner.page.frame_locator("iframe").first.locator(".main-svg").first.wait_for()
+            planner.page.locator(".main-svg").first.wait_for()
             planner.context.close()
         finally:
             server.terminate()
