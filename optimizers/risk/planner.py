@@ -30,9 +30,12 @@ def robust(case: Case, search: Search, trials: Trials) -> Played:
     random = np.random.default_rng(stream_key(search.seed, "rough"))
     risks = rough_risks(case, seats, random)
     start = trials.enter(first)
+    if case.start is not None and (given := on_time(case, case.start)).value > first.value:
+        # A plan that was made for the risks is often dearer on paper than a rule's.
+        start = min(start, trials.enter(given), key=lambda contender: contender.merit)
     if not case.change:
         anew = trials.enter(serviced(case, start, risks))
-        has_services = len(first.order) > case.model.required_jobs
+        has_services = len(start.played.order) > case.model.required_jobs
         start = start if has_services and start.merit < anew.merit else anew
     if fixed_jobs(case)[start.played.order].all():
         return trials.winner()
