@@ -49,11 +49,16 @@ def _date(promise: Promise, offer: Offer) -> str:
 def answer(promise: Promise) -> str:
     first, last = promise.offers[0], promise.offers[-1]
     sure = f"{100 * promise.confidence:g}%"
-    text = f"With {sure} confidence you can promise {_date(promise, first)}. "
+    text = f"With {sure} confidence you can promise {_terms(promise, first)}. "
     text += f"That {_harm(promise, first)}."
     if last is first:
         return text
-    return f"{text} Promising {_date(promise, last)} {_harm(promise, last)}."
+    return f"{text} Promising {_terms(promise, last)} {_harm(promise, last)}."
+
+
+def _terms(promise: Promise, offer: Offer) -> str:
+    date = _date(promise, offer)
+    return f"{date} (if the whole plan is made again)" if offer.best is offer.replanned else date
 
 
 def _harm(promise: Promise, offer: Offer) -> str:

@@ -9,7 +9,6 @@ from scenarios.reports import theme
 from scenarios.reports.fates import fates
 from scenarios.reports.page import Block, Chart, KeyFigure, Note, Page, Section, Table
 from scenarios.reports.wording import count, listing, number, percent
-from twin.plant import Reliability
 from twin.reliability.laws import Durations, Estimate, Floats, Law, LawName
 from twin.reliability.machines import MachineFit
 from twin.reliability.risk import chance_of_failure, predicted_failure, risk_period
@@ -83,11 +82,6 @@ def summary(study: Study) -> Table:
     return Table([*headers, "MTTR min", "Pattern"], rows, shown=40)
 
 
-def outlook(fit: MachineFit) -> Reliability | None:
-    """The machine as the plant would have it, where its present age is known."""
-    return None if fit.age_hours is None else fit.reliability(Reliability(fit.machine, 1, 0))
-
-
 def _title(machine: str) -> str:
     return f"Machine {machine}" if len(machine) < 3 or machine.isdigit() else machine
 
@@ -116,7 +110,7 @@ def _account(study: Study) -> list[Block]:
 
 def _details(fit: MachineFit) -> list[Block]:
     points = [f"{note[0].upper()}{note[1:]}." for note in (fit.fallback, *fit.notes) if note]
-    if row := outlook(fit):
+    if row := fit.outlook:
         begins, ends = risk_period(row)
         given = "a constant rate" if row.shape == 1 else f"its age of {_figure(row.age_hours)} h"
         points.append(

@@ -70,6 +70,8 @@ def verdict(study: Study, outcome: Outcome) -> str:
         text = f"It {kept}, whether replanned or not."
     if outcome.replanned.mean(outcome.effect.measure) > outcome.kept.mean(outcome.effect.measure):
         text += " Keeping it does better only by leaving maintenance overdue, or off its policy."
+    if outcome.is_unused:
+        text += " No plan was found that gains by it, so the replanned figure leaves it unused."
     say, wages = sayer(study.plant), outcome.effect.wages
     before, after = (sum(o.value for o in p.orders.values()) for p in (study.plant, outcome.plant))
     if round(after - before, 2):
