@@ -134,8 +134,25 @@ def _in_workable_order(
         if (first := begun.get(booking.machine, job)) != job:
             after[first].append(job)
             moments[first] = min(moments[first], moments[job])
+    # Runs of no length can share a moment, and then nothing but the schedule says which is first.
+    tied: dict[tuple[str, int], int] = {}
+    in_turn = {job: list(later) for job, later in after.items()}
+    for job in sorted(booked, key=moments.__getitem__):
+        if booked[job].run:
+            place = booked[job].machine, booked[job].run_start
+            if place in tied:
+                in_turn[tied[place]].append(job)
+            tied[place] = job
+    for links in (in_turn, after):
+        if len(order := _earliest_first(links, moments)) == len(booked):
+            return order
+    raise model.deadlock()
+
+
+def _earliest_first(after: dict[int, list[int]], moments: dict[int, _Moment]) -> list[int]:
+    """Each job before those in its `after`. Jobs that wait for each other are left out."""
     waits_for = Counter(later for jobs in after.values() for later in jobs)
-    ready = [(moments[job], job) for job in booked if not waits_for[job]]
+    ready = [(moments[job], job) for job in after if not waits_for[job]]
     heapify(ready)
     order = []
     while ready:
@@ -144,6 +161,4 @@ def _in_workable_order(
             waits_for[later] -= 1
             if not waits_for[later]:
                 heappush(ready, (moments[later], later))
-    if len(order) < len(booked):
-        raise model.deadlock()
     return order

@@ -147,3 +147,11 @@ def test_rerouting_avoids_a_machine_that_is_down_but_not_one_that_is_about_to_be
     assert "N" not in play(engine, parallel(4), IN_TURN, stops=[stop("N", 0.5, 1.5)], **future)
     happened = play(engine, parallel(4), IN_TURN, stops=[stop("N", 1.5, 20)], **future)
     assert happened["N"] == ["run B 20-21"]
+
+
+def test_runs_of_no_length_keep_their_order_though_they_share_a_moment(engine):
+    shop = plant(
+        {"A": [step("1", way("N", 0)), step("2", way("M", 0))], "B": [step("1", way("M", 0))]}
+    )
+    plan = {"M": ["run A/2 1-1", "run B 1-1"], "N": ["run A 1-1"]}
+    assert play(engine, shop, plan) == plan
