@@ -1,6 +1,5 @@
 """What every solver is given: a budget, a seed, workers, and somewhere to report."""
 
-import os
 import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -11,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
+from twin.cores import usable_cores
 from twin.jit import working_time
 from twin.problems import InputError, Problem
 
@@ -65,7 +65,7 @@ class Search:
     ) -> None:
         self.stop = stop
         self.seed = seed
-        self.workers = workers or os.cpu_count() or 1
+        self.workers = workers or usable_cores()
         # How many searches run side by side. A counted search must not depend on the workers.
         self.lanes = lanes or (self.workers if stop.iterations is None else _COUNTED_LANES)
         self.curve: list[Best] = []

@@ -1,11 +1,11 @@
 """Sharing a trial's futures out. A future depends on its number alone, never on its batch."""
 
 import multiprocessing
-import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 
+from twin.cores import usable_cores
 from twin.simulation.trials import Batch, Trial
 
 # Jobs played in one batch: enough to be worth sending, few enough that Ctrl-C is soon heard.
@@ -22,7 +22,7 @@ def play_all(
     on_progress: Callable[[int], None] | None,
 ) -> list[Batch]:
     """The batches, in order. `on_progress` is told how many futures are done."""
-    workers = workers or os.cpu_count() or 1
+    workers = workers or usable_cores()
     shares = _shares(trial, runs, workers)
     batches = []
     with _pool(trial, min(workers, len(shares)), executor) as pool:
