@@ -1,6 +1,6 @@
 """The product beside PyJobShop (CP-SAT) on public job shops, with the same time and cores.
 
-    python benchmarks/job_shops.py --data FOLDER [SET_OR_NAME ...] [--seconds N] [--workers N]
+    python -m benchmarks.job_shops --data FOLDER [SET_OR_NAME ...] [--seconds N] [--workers N]
 
 FOLDER holds the instances and a bounds.csv with the columns instance, file, jobs, machines and
 upper (the best known makespan). A set is the start of some names, such as `ta`, `ta4` or `dpp`.
@@ -26,7 +26,6 @@ from twin.operations import operations
 from twin.plant import Operator, Plant
 from twin.schedule import Schedule, Stretch
 
-DATA = Path(__file__).parent.parent.parent / "shared" / "data"
 STAFFED, STAFFED_OPERATORS, STAFFED_OPTIMUM = "six-operators-ft10", 6, 946
 SKILL = "operator"
 
@@ -186,7 +185,7 @@ def peers_cells(group: list[Outcome], ours: float) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sets", nargs="*", default=["ta", "mk", "dpp", STAFFED])
-    parser.add_argument("--data", type=Path, default=DATA, help="the folder with bounds.csv")
+    parser.add_argument("--data", type=Path, required=True, help="the folder with bounds.csv")
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--iterations", type=int, help="for the product, in place of seconds")
     parser.add_argument("--workers", type=int, default=2)

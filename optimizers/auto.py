@@ -95,7 +95,7 @@ class _Effort:
     def _go_on_by(self, relay: _Relay) -> None:
         case, iterations = self._case, self._search.stop.iterations or 0
         starts = [case.arranged(self.best.order, self.best.plan.slots["way"])]
-        starts += [lanes.first_plan(case)] if relay.also_afresh else []
+        starts += [lanes.starting_plan(case)] if relay.also_afresh else []
         plans = islice(cycle(starts), self._search.lanes)
         rest = self._search.continued(iterations // _MOVES_A_TABU_STEP)
         self._offer(lanes.race([(case, plan) for plan in plans], rest, relay.method, {}).plan)

@@ -8,6 +8,7 @@ import numpy as np
 
 from optimizers.goal import Goal, decode, goal_of
 from optimizers.search import Search
+from twin.costs import COST_PARTS
 from twin.engine.dispatching import Dispatcher, Rule, RuleName, rule
 from twin.engine.futures import Future, calm_future
 from twin.engine.model import Model
@@ -30,7 +31,7 @@ class Played(NamedTuple):
     @property
     def cost(self) -> float:
         totals = self.state.totals[0]
-        return float(sum(totals[part] for part in ("lateness", "retooling", "services", "repairs")))
+        return float(sum(totals[part] for part in COST_PARTS))
 
     @property
     def makespan(self) -> int:

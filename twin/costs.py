@@ -13,6 +13,8 @@ from twin.operations import Key, Operation, operations
 from twin.plant import Plant, Way
 from twin.schedule import Kind, Schedule, Stretch
 
+COST_PARTS = ("lateness", "retooling", "services", "repairs")
+
 
 @dataclass(frozen=True)
 class Price:

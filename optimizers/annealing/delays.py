@@ -16,6 +16,7 @@ from twin.jit import Array, Record, inline
 
 FUTURES = 64
 _ADRIFT = 4 * HOUR
+_TICK = 16  # seconds
 _ZEROS, SCRATCH = 0, 1
 
 # Added to the seconds that a machine has run, once they count from a service and not the start.
@@ -125,10 +126,10 @@ def slip(
 
 @inline
 def mean_lateness(deadline: Record, finishes: Array) -> float:
-    late, seconds = np.int32(0), np.int32(0)
+    late, ticks = np.int32(0), np.int32(0)
     for future in range(FUTURES):
-        # Whole minutes, as whole numbers add up in any order and so in vector registers.
+        # In whole ticks, as whole numbers add up in any order and so in vector registers.
         beyond = finishes[future] - deadline.due
         late = np.int32(late + (beyond > 0))
-        seconds = np.int32(seconds + np.int32(max(beyond, np.float32(0)) * np.float32(1 / 16)))
-    return float((deadline.fee * late + deadline.per_second * 16 * seconds) / FUTURES)
+        ticks = np.int32(ticks + np.int32(max(beyond, np.float32(0)) * np.float32(1 / _TICK)))
+    return float((deadline.fee * late + deadline.per_second * _TICK * ticks) / FUTURES)

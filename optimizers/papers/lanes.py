@@ -43,13 +43,13 @@ def on_lanes(method: Method, lanes: int | None = None) -> Callable[..., Plan]:
 
     @wraps(method)
     def solver(case: Case, search: Search, **parameters: float) -> Plan:
-        starts = [(case, first_plan(case))] * (lanes or search.lanes)
+        starts = [(case, starting_plan(case))] * (lanes or search.lanes)
         return race(starts, search, method, parameters).plan
 
     return solver
 
 
-def first_plan(case: Case) -> Plan:
+def starting_plan(case: Case) -> Plan:
     """The case's start or the due-date rule's plan, with overdue maintenance moved up."""
     start = case.dispatched("edd") if case.start is None else case.start
     mended = on_time(case, start)

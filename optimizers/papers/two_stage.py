@@ -11,7 +11,7 @@ import numpy as np
 from optimizers.case import Case, Played, Staffed
 from optimizers.maintenance import on_time
 from optimizers.papers.confinement import Confined, Spread
-from optimizers.papers.lanes import Method, first_plan, race
+from optimizers.papers.lanes import Method, race, starting_plan
 from optimizers.papers.spreads import Seats, evenest
 from optimizers.search import Search
 from twin.engine.model import Model
@@ -41,13 +41,13 @@ def in_two_stages(method: Method) -> Callable[..., Staffed]:
     """
 
     def solver(case: Case, search: Search, *, cover: int = 0, **parameters: float) -> Staffed:
-        free = case.play(first_plan(case))
+        free = case.play(starting_plan(case))
         posts = _posts(case.model, free)
         cover = cover or _least_cover(case, search, posts, free.value)
         until = search.spent(0) + _FIRST_STAGE
         spreads = _spreads(case.model, posts, cover, lambda: search.spent(0) >= min(until, 1))
         confined = [Confined.to(spread, case) for spread in spreads]
-        best = race([(each, first_plan(each)) for each in confined], search, method, parameters)
+        best = race([(each, starting_plan(each)) for each in confined], search, method, parameters)
         winner = next(number for number, each in enumerate(confined) if each is best.case)
         schedule = confined[winner].recorded(on_time(best.case, best.plan).plan)
         return Staffed(schedule, _tending(case.model, spreads[winner]))
@@ -89,7 +89,7 @@ def _least_cover(case: Case, search: Search, posts: list[_Post], free_value: flo
         (spread,) = _spreads(case.model, posts, cover, lambda: True)
         confined = Confined.to(spread, case)
         with suppress(InputError):  # with so few people, the work is never done
-            if confined.play(first_plan(confined)).value <= _LITTLE_HARM * free_value:
+            if confined.play(starting_plan(confined)).value <= _LITTLE_HARM * free_value:
                 break
         cover += max(1, cover // 2)
     return cover

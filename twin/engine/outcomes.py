@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twin.clock import NEVER
+from twin.costs import COST_PARTS
 from twin.engine.core import DONE, advance, begin
 from twin.engine.futures import Future, Odds, blank, draw
 from twin.engine.plan import Plan, copy_of, restore
@@ -42,7 +43,7 @@ class Outcomes(NamedTuple):
 
     @property
     def costs(self) -> Array:
-        return sum(self.figures[part] for part in ("lateness", "retooling", "services", "repairs"))
+        return sum(self.figures[part] for part in COST_PARTS)
 
 
 def play_futures(shop: Shop, plan: Plan, odds: Odds, numbers: range, react: int) -> Outcomes:

@@ -19,6 +19,10 @@ from twin.schedule import Schedule, Stretch
 Player = Callable[[Plan, State], int]
 
 
+class UnfinishedError(InputError):
+    """The work has outlasted the calendars."""
+
+
 def recorded(model: Model, plan: Plan, future: Future, react: int = WAIT) -> Schedule:
     return recorded_by(model, plan, partial(play_through, model.shop, future, react))
 
@@ -46,10 +50,10 @@ def played_with_log(shop: Shop, plan: Plan, player: Player) -> tuple[Plan, State
         room = int(state.totals[0]["logged"])
 
 
-def unfinished(model: Model) -> InputError:
+def unfinished(model: Model) -> UnfinishedError:
     days = model.shop.timeline.ends[-1] // DAY
     advice = "run shoptwin check, and look for a machine or a skill that is hardly ever available"
-    return InputError(Problem(f"the work is not done after {days} days", advice))
+    return UnfinishedError(Problem(f"the work is not done after {days} days", advice))
 
 
 def upkeep_name(model: Model, kind: str, machine: str, number: int) -> str:

@@ -11,11 +11,11 @@ from twin.clock import DAY
 from twin.operations import Key, operations
 from twin.plant import Outage, Plant
 from twin.schedule import Schedule
-from twin.simulation.states import History, Roster, State
+from twin.simulation.states import Activity, History, Roster
 
 
 class TimeAccount(NamedTuple):
-    """A machine's or a person's time. The parts, in the order of `State`, add up to the whole."""
+    """A machine's or a person's time. The parts, ordered as `Activity`, add up to the whole."""
 
     running: float
     setup: float
@@ -40,7 +40,7 @@ class Delay(NamedTuple):
 
 
 _Account = TypeVar("_Account", TimeAccount, Delay)
-_CAUSES = {State.DOWN: "breakdown", State.NO_PEOPLE: "people", State.OFF_SHIFT: "nights"}
+_CAUSES = {Activity.DOWN: "breakdown", Activity.NO_PEOPLE: "people", Activity.OFF_SHIFT: "nights"}
 
 
 @dataclass(frozen=True)
@@ -144,8 +144,8 @@ def _at_machine(
     idle = "waits" if any(step.wait and step.wait_variation for step in steps) else "queue"
     parts: Counter[str] = Counter()
     seconds = history.machines[stretches[-1].machine].between(arrived, end)
-    for state in State:
-        parts[idle if state == State.IDLE else _CAUSES.get(state, "queue")] += seconds[state]
+    for state in Activity:
+        parts[idle if state == Activity.IDLE else _CAUSES.get(state, "queue")] += seconds[state]
     for stretch in stretches:
         if stretch.machine == stretches[-1].machine:
             own = max(0, min(stretch.end, end) - max(stretch.start, arrived))

@@ -7,7 +7,7 @@ from typing import get_args
 import numpy as np
 
 from twin.clock import DAY
-from twin.costs import wage_bills
+from twin.costs import COST_PARTS, wage_bills
 from twin.engine.following import Followed, follow
 from twin.engine.outcomes import Outcomes
 from twin.jit import Array
@@ -17,7 +17,7 @@ from twin.schedule import Schedule
 from twin.simulation.accounts import Accounts
 from twin.simulation.estimates import Estimate
 from twin.simulation.forecast import Forecast, OrderForecast
-from twin.simulation.trials import PATIENCE_YEARS, Engine, Player, Reaction, Trial, odds_of
+from twin.simulation.trials import PATIENCE_YEARS, Engine, OwnReaction, Reaction, Trial, odds_of
 from twin.simulation.workers import play_all
 
 MOST_RUNS = 1_000_000
@@ -26,8 +26,6 @@ MOST_RUNS = 1_000_000
 _ACCOUNTED_JOBS = 6_000
 _FEWEST_ACCOUNTED, _MOST_ACCOUNTED = 3, 50
 
-_COST_PARTS = ("lateness", "retooling", "services", "repairs")
-
 
 def simulate(
     plant: Plant,
@@ -35,7 +33,7 @@ def simulate(
     *,
     runs: int = 1000,
     seed: int = 0,
-    react: Reaction | Player = "wait",
+    react: Reaction | OwnReaction = "wait",
     engine: Engine = "compiled",
     calm: bool = False,
     stops: Iterable[Outage] = (),
@@ -80,7 +78,7 @@ def simulate(
         calm=calm,
         stops=stops,
         cost=Estimate.of(outcomes.costs),
-        cost_parts={part: Estimate.of(figures[part]) for part in _COST_PARTS},
+        cost_parts={part: Estimate.of(figures[part]) for part in COST_PARTS},
         profit=Estimate.of(sum(order.value for order in plant.orders.values()) - outcomes.costs),
         wages=Estimate.of(wage_bills(plant, figures["makespan"].tolist())),
         makespan=Estimate.of(figures["makespan"]),
@@ -108,7 +106,7 @@ def _has_services(schedule: Schedule) -> bool:
 def _check(
     plant: Plant,
     runs: int,
-    react: Reaction | Player,
+    react: Reaction | OwnReaction,
     engine: Engine,
     stops: tuple[Outage, ...],
     workers: int | None,

@@ -20,7 +20,7 @@ from twin.schedule import Schedule, Stretch
 Need = tuple[str, int]  # a skill, and how many people
 
 
-class State(IntEnum):
+class Activity(IntEnum):
     RUNNING = 0
     SETUP = 1
     MAINTENANCE = 2
@@ -32,24 +32,24 @@ class State(IntEnum):
 
 
 _AT_WORK = {
-    "run": State.RUNNING,
-    "setup": State.SETUP,
-    "maintenance": State.MAINTENANCE,
-    "service": State.MAINTENANCE,
+    "run": Activity.RUNNING,
+    "setup": Activity.SETUP,
+    "maintenance": Activity.MAINTENANCE,
+    "service": Activity.MAINTENANCE,
 }
 
 
 class Course:
     """One machine's or person's states from 0 to `until`: `states[n]` begins at `edges[n]`."""
 
-    def __init__(self, layers: Sequence[tuple[State, Array]], until: int) -> None:
+    def __init__(self, layers: Sequence[tuple[Activity, Array]], until: int) -> None:
         """Where layers overlap, the first counts. Time in none of them is idle."""
         cuts = np.concatenate([[0, until], *(edges for _, edges in layers)])
         self.edges = np.unique(np.clip(cuts, 0, until))
-        self.states = np.full(len(self.edges), State.IDLE)
+        self.states = np.full(len(self.edges), Activity.IDLE)
         for state, edges in reversed(layers):
             self.states[_inside(edges, self.edges)] = state
-        self._before = np.zeros((len(self.edges), len(State)), np.int64)
+        self._before = np.zeros((len(self.edges), len(Activity)), np.int64)
         self._before[np.arange(1, len(self.edges)), self.states[:-1]] = np.diff(self.edges)
         np.cumsum(self._before, axis=0, out=self._before)
 
@@ -124,10 +124,10 @@ class History:
     def _person(self, name: str, work: list[Stretch]) -> Course:
         last = max((stretch.end for stretch in work), default=0)
         layers = [
-            *_working(work, repairs=State.MAINTENANCE),
-            (State.OFF_SHIFT, self._roster.off_shift[name]),
-            (State.DOWN, self._roster.out[name]),
-            (State.STARVED, _edges([(0, last)])),
+            *_working(work, repairs=Activity.MAINTENANCE),
+            (Activity.OFF_SHIFT, self._roster.off_shift[name]),
+            (Activity.DOWN, self._roster.out[name]),
+            (Activity.STARVED, _edges([(0, last)])),
         ]
         return Course(layers, self._until)
 
@@ -145,13 +145,13 @@ class History:
                 wanted[self._need(stretch)].append((self._wanted(stretch, since), stretch.start))
             since = max(since, stretch.end)
         layers = [
-            *_working(work, repairs=State.DOWN),
-            (State.OFF_SHIFT, self._roster.off_shift[name]),
-            (State.DOWN, self._roster.out[name]),
-            (State.DOWN, _edges(broken)),
-            (State.STARVED, _edges(starved)),
+            *_working(work, repairs=Activity.DOWN),
+            (Activity.OFF_SHIFT, self._roster.off_shift[name]),
+            (Activity.DOWN, self._roster.out[name]),
+            (Activity.DOWN, _edges(broken)),
+            (Activity.STARVED, _edges(starved)),
             *(
-                (State.NO_PEOPLE, _overlap(_edges(gaps), self._shortage(need)))
+                (Activity.NO_PEOPLE, _overlap(_edges(gaps), self._shortage(need)))
                 for need, gaps in wanted.items()
                 if need[0]
             ),
@@ -182,7 +182,7 @@ class History:
             moments, changes = [np.zeros(1, np.int64)], [np.zeros(1, np.int64)]
             for name, course in self.operators.items():
                 if skill in self._plant.operators[name].skills:
-                    free = (course.states == State.STARVED) | (course.states == State.IDLE)
+                    free = (course.states == Activity.STARVED) | (course.states == Activity.IDLE)
                     moments.append(course.edges)
                     changes.append(np.diff(free.astype(np.int64), prepend=0))
             edges, places = np.unique(np.concatenate(moments), return_inverse=True)
@@ -191,8 +191,8 @@ class History:
         return self._shortages[need]
 
 
-def _working(work: list[Stretch], repairs: State) -> list[tuple[State, Array]]:
-    spans: dict[State, list[Span]] = defaultdict(list)
+def _working(work: list[Stretch], repairs: Activity) -> list[tuple[Activity, Array]]:
+    spans: dict[Activity, list[Span]] = defaultdict(list)
     for stretch in work:
         spans[_AT_WORK.get(stretch.kind, repairs)].append((stretch.start, stretch.end))
     return [(state, _edges(spans[state])) for state in sorted(spans)]

@@ -7,16 +7,15 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from twin.clock import DAY
-from twin.costs import price
+from twin.costs import COST_PARTS, price
 from twin.engine.core import REROUTE, WAIT
 from twin.engine.dispatching import Dispatcher, as_planned
 from twin.engine.following import Followed
 from twin.engine.futures import Future, Odds, calm_future, future, odds
 from twin.engine.outcomes import Outcomes, play_futures
-from twin.engine.recording import recorded, unfinished
+from twin.engine.recording import UnfinishedError, recorded
 from twin.engine.timeline import timeline
 from twin.plant import Outage
-from twin.problems import InputError
 from twin.schedule import Schedule
 from twin.simulation.accounts import Accounts, Bookkeeper
 
@@ -25,7 +24,7 @@ Reaction = Literal["wait", "reroute", "overtake"]
 
 # A reaction that the twin does not have in it, such as replanning: it follows the schedule
 # through one future and says what happened. It may act only on what has happened so far.
-Player = Callable[[Followed, Future], Schedule]
+OwnReaction = Callable[[Followed, Future], Schedule]
 
 _REACTIONS = {"wait": WAIT, "reroute": REROUTE}
 
@@ -45,7 +44,7 @@ class Trial:
     odds: Odds
     stops: tuple[Outage, ...]
     engine: Engine
-    react: Reaction | Player
+    react: Reaction | OwnReaction
 
     @property
     def is_compiled(self) -> bool:
@@ -77,9 +76,7 @@ class Trial:
         for row, number in enumerate(recorded_numbers):
             try:
                 happened = player(future(self.odds, number))
-            except InputError as error:
-                if error.problems != unfinished(model).problems:
-                    raise
+            except UnfinishedError:
                 continue  # its row says that it is not complete
             if not self.is_compiled:
                 _take_figures(self.followed, happened, outcomes, row)
@@ -126,7 +123,7 @@ def _take_figures(followed: Followed, happened: Schedule, outcomes: Outcomes, ro
     figures["complete"] = len(run_starts) == len(model.operations)
     if not figures["complete"]:
         return
-    for part in ("lateness", "retooling", "services", "repairs"):
+    for part in COST_PARTS:
         figures[part] = getattr(cost, part)
     figures["makespan"] = happened.makespan
     figures["failures"] = len({s.task for s in happened.stretches if s.kind == "repair"})
