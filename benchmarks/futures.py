@@ -1,6 +1,6 @@
 """How long one future takes on one core, drawing included, in the compiled engine and in SimPy.
 
-    python benchmarks/futures.py [PLANT] [--schedule FILE] [--futures N] [--simpy-futures N]
+    python -m benchmarks.futures [PLANT] [--schedule FILE] [--futures N] [--simpy-futures N]
 
 Times are CPU time, the median of several rounds. Compiling, and what is done once for a schedule,
 are left out of both. The engines must first agree on every stretch of the futures that both play.

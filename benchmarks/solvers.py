@@ -1,6 +1,6 @@
 """Every solver at equal time, with nothing going wrong, as a Markdown table.
 
-    python benchmarks/solvers.py [PLANT...] [--seconds N] [--seeds N] [--workers N] [--solver S]...
+    python -m benchmarks.solvers [PLANT...] [--seconds N] [--seeds N] [--workers N] [--solver S]...
 
 A cell is the mean over the seeds of the plant's objective: cost, or makespan in minutes. Every
 schedule must pass the checker, leave no task overdue, and be reproduced by the calm twin.

@@ -46,7 +46,7 @@ def makespan_bound(case: Case) -> int:
             own = ways[owner[ways["job"]] == one]
             crews = np.zeros(len(shop.machines))
             np.maximum.at(crews, own["machine"], own["crew"] if field == "skill" else 1)
-            most = _on_duty(shop, one) if field == "skill" else np.ones(len(on_shift))
+            most = on_duty(shop, one) if field == "skill" else np.ones(len(on_shift))
             window = on_shift * crews, most, opens, closes
             bound = _time_for(shop, int(least[owner == one].sum()), *window, at_least=bound)
     return bound
@@ -61,7 +61,7 @@ def earliest(case: Case) -> tuple[Array, Array]:
     def worked_by(machine: int, skill: int, crew: int) -> list[int]:
         is_open = shop.timeline.access[:, machine] == ON_SHIFT
         if skill != NONE:
-            is_open &= _on_duty(shop, skill) >= crew
+            is_open &= on_duty(shop, skill) >= crew
         return [0, *np.cumsum(np.diff(edges) * is_open).tolist()]
 
     def end_of(way: tuple[int, ...], start: int) -> int:
@@ -93,7 +93,8 @@ def _tails(case: Case) -> Array:
     return tails
 
 
-def _on_duty(shop: Shop, skill: int) -> Array:
+def on_duty(shop: Shop, skill: int) -> Array:
+    """How many people with the skill there are in each period."""
     words = (shop.timeline.duty & shop.skills[skill]).view(np.uint64)
     return np.bitwise_count(words).sum(axis=1)
 

@@ -12,6 +12,7 @@ from optimizers.moved import Move
 from optimizers.risk.planner import safeguarded
 from optimizers.risk.trials import Aim, Trials
 from optimizers.search import Best, Search, Stop
+from optimizers.setups import with_timely_setups
 from optimizers.solvers import Parameters, solver_named
 from twin.engine.bookings import bookings, services_in
 from twin.engine.following import untimed_plan
@@ -88,6 +89,8 @@ def searched(
     with search.ended_by_ctrl_c():
         found = _found(case, search, solver, job_shop, trials, parameters)
     if isinstance(found, Played):
+        if not case.change:  # else setups keep the times that the last plan gave them
+            found = with_timely_setups(case, found, search.stop)
         found = Staffed(recorded(case.model, found.plan, case.future))
     bounded = "makespan" if case.goal.is_makespan else "cost"
     figures = search.seconds, tuple(search.curve), bounded, bound

@@ -95,7 +95,7 @@ def replanned_twice(shop, schedule, **options):
         cut = schedule.makespan // 3
         done.update(seconds_run(schedule, cut))
         shop, previous = plant_at(shop, schedule, cut), plan_at(schedule, schedule, cut)
-        results.append(replan(shop, previous, stop=Stop(iterations=600), **options))
+        results.append(replan(shop, previous, stop=SHORT, **options))
         schedule = results[-1].schedule
         assert_sound(shop, schedule)
     return done + seconds_run(schedule), results
