@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
+from twin.compiling import working_time
 from twin.cores import usable_cores
-from twin.jit import working_time
 from twin.problems import InputError, Problem
 
 _T = TypeVar("_T")
