@@ -9,7 +9,6 @@ system with `ulimit -v`, and 400 MB of disk.
 
 import os
 import re
-import resource
 import subprocess
 import sys
 import time
@@ -21,16 +20,20 @@ from benchmarks.oversized import ORDINARY, PAST_A_LIMIT, Case
 CAP_BYTES = 2 << 30
 ALLOWED_SECONDS = 10
 GIVEN_UP_SECONDS = 120
+PROGRAM = f"""
+import resource
+resource.setrlimit(resource.RLIMIT_AS, ({CAP_BYTES}, {CAP_BYTES}))
+from scenarios.cli.main import main
+main()
+"""
 
 
 def under_the_cap(arguments: list[object]) -> tuple[int, str, float, float]:
     """The exit status, all that was printed, the seconds and the CPU seconds."""
-    program = "from scenarios.cli.main import main; main()"
     began, used = time.perf_counter(), sum(os.times()[2:4])
     try:
         done = subprocess.run(
-            [sys.executable, "-c", program, *map(str, arguments)],
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES)),
+            [sys.executable, "-c", PROGRAM, *map(str, arguments)],
             capture_output=True,
             encoding="utf-8",
             timeout=GIVEN_UP_SECONDS,

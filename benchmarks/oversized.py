@@ -1,5 +1,10 @@
 """The cases of `benchmarks.limits`: invented input just past each limit, and its command line."""
 
+import os
+import pty
+import threading
+import time
+import tty
 import zipfile
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
@@ -17,6 +22,7 @@ from twin.sources.ledger import MAX_BOARDS, MAX_CHANNELS
 TOOLWORKS = Path(__file__).parent.parent / "scenarios" / "examples" / "plants" / "toolworks"
 START = datetime(2027, 3, 15, 6)
 ORDERS, ROUTINGS = "order,product,quantity,batch,due,after", "product,step,machine,piece_min"
+RECORDING = "shoptwin recording 1"
 REPORTS = "order,step,machine,start,end,worker,product,quantity"
 
 Maker = Callable[[Path], Path]  # writes an input into a folder
@@ -108,9 +114,7 @@ def sparse_ods(folder: Path) -> Path:
 
 
 def recording(frame: Callable[[int], frames.Frame], count: int) -> Maker:
-    return text(
-        "frames.rec", "shoptwin recording 1", lambda n: frames.encode(frame(n)).decode(), count
-    )
+    return text("frames.rec", RECORDING, lambda n: frames.encode(frame(n)).decode(), count)
 
 
 def frame(board: int, sequence: int, channels: Iterable[object]) -> frames.Frame:
@@ -130,6 +134,23 @@ def reports(count: int, **varied: Callable[[int], object]) -> Maker:
 def scenario(**cells: object) -> Maker:
     entry = [f"{key} = {value!r}" for key, value in {"order": "B", "product": "P", **cells}.items()]
     return lambda folder: lines(folder / "scenario.toml", "[[orders]]", entry)
+
+
+def watching(line: bytes) -> Command:
+    """A board that sends one line again and again, on a serial port of our own making."""
+
+    def arguments(_: Path) -> list[object]:
+        board, port = pty.openpty()
+        tty.setraw(port)
+
+        def send() -> None:
+            while os.write(board, line):  # it waits here once nobody reads
+                time.sleep(0.1)
+
+        threading.Thread(target=send, daemon=True).start()
+        return ["watch", os.ttyname(port), "--for", 2]
+
+    return arguments
 
 
 def read_as(kind: str, make: Maker) -> Command:
@@ -189,6 +210,8 @@ BY_KIND: dict[str, dict[str, Maker]] = {
     "scenario": {
         "file size": sized("scenario.toml", limits.SMALL_FILE_BYTES),
         "lots": scenario(quantity=limits.LOTS + 1, batch=1),
+        "rows": text("scenario.toml", "", "[[machines]]\nmachine = 'M{}'".format, 5_001),
+        "entries of a kind": text("scenario.toml", "", lambda _: "[[demand]]\nfactor = 1", 101),
         "horizon": scenario(quantity=1, due="2099-01-01"),
     },
     "stop log": {
@@ -218,6 +241,10 @@ BY_KIND: dict[str, dict[str, Maker]] = {
     },
     "recording": {
         **TABLES,
+        "size of a frames file": text("frames.rec", RECORDING, lambda _: "#" * 9_999, 30_001),
+        "boards of a table": text(
+            "table.csv", "time,board,a", lambda n: f"{minute(n)},b{n},1", MAX_BOARDS + 1
+        ),
         "channels of a table": text(
             "table.csv",
             ",".join(["time", *map("c{}".format, range(MAX_CHANNELS + 1))]),
@@ -228,24 +255,25 @@ BY_KIND: dict[str, dict[str, Maker]] = {
 }
 # A stream goes on past a frame that it turns away, so these commands may end well.
 STREAMS = {
-    "frame length": (
-        recording(lambda n: frame(0, n, ["x" * 60 + str(c) for c in range(200)]), 9),
-        f"{frames.MAX_FRAME_BYTES}",
-    ),
     "a line without end": (
-        text("frames.rec", "shoptwin recording 1", lambda _: "@1 " + "9" * 250_000_000, 1),
-        "long",
+        text("frames.rec", RECORDING, lambda _: "@1 " + "9" * 250_000_000, 1),
+        "line 2 is damaged",
     ),
     "boards": (recording(lambda n: frame(n, 0, [0]), MAX_BOARDS + 1), "boards"),
     "channels of a board": (recording(lambda n: frame(0, n, [n]), MAX_CHANNELS + 1), "channels"),
 }
+LONG_FRAME = frames.encode(frame(0, 0, range(frames.MAX_FRAME_BYTES // 9))) + b"\n"
 PAST_A_LIMIT = [
-    Case(f"{kind}: {name}", read_as(kind, make))
-    for kind, makers in BY_KIND.items()
-    for name, make in makers.items()
-] + [
-    Case(f"recording: {name}", read_as("recording", make), words, (0, 2))
-    for name, (make, words) in STREAMS.items()
+    *(
+        Case(f"{kind}: {name}", read_as(kind, make))
+        for kind, makers in BY_KIND.items()
+        for name, make in makers.items()
+    ),
+    *(
+        Case(f"recording: {name}", read_as("recording", make), words, (0, 2))
+        for name, (make, words) in STREAMS.items()
+    ),
+    Case("board: frame length", watching(LONG_FRAME), "too long", (0,)),
 ]
 
 SEARCH = ["--seconds", 2, "--out"]

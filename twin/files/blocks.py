@@ -39,7 +39,8 @@ class Block:
         return len(self.rows)
 
     def remove(self, indexes: slice) -> None:
-        for cells in (self.rows, *self.columns.values()):
+        del self.rows[indexes]
+        for cells in self.columns.values():
             del cells[indexes]
 
 

@@ -3,7 +3,9 @@
 import codecs
 import logging
 import re
+from itertools import islice
 from pathlib import Path
+from typing import BinaryIO
 
 from twin.files import limits
 from twin.files.code_pages import likely_pages
@@ -23,9 +25,9 @@ _SAMPLE_BYTES = 1_000_000
 
 def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
     try:
-        limits.require(path.stat().st_size, limit, "bytes", str(path))
+        limits.require(size := path.stat().st_size, limit, "bytes", str(path))
         with path.open("rb") as file:
-            data = file.read(limit + 1)  # a pipe has no size
+            data = file.read() if size else _to_the_end(file, limit)
     except FileNotFoundError:
         beside = (other.name for other in path.parent.glob("*"))
         advice = did_you_mean(path.name, beside, "check the path")
@@ -36,6 +38,12 @@ def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
         raise InputError(Problem(cause, advice, str(path))) from None
     limits.require(len(data), limit, "bytes", str(path))
     return data
+
+
+def _to_the_end(pipe: BinaryIO, limit: int) -> bytes:
+    """A pipe has no size. Asking for the whole limit at once would set that much memory aside."""
+    pieces = iter(lambda: pipe.read(_SAMPLE_BYTES), b"")
+    return b"".join(islice(pieces, limit // _SAMPLE_BYTES + 1))
 
 
 def read_text(path: Path) -> str:

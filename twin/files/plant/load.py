@@ -67,7 +67,7 @@ def load_folder(folder: Path) -> tuple[Cells, list[Problem]]:
             Path(sheet),
             _settings_on(text_grid(read_bytes(Path(sheet)), sheet, Reading())),
         )
-    row = Row({"name": folder.resolve().name} | cells, str(file))
+    row = Row(cells | {"name": cells.get("name") or folder.resolve().name}, str(file))
     return _Loader(row, str(folder), "a file {}.csv").load(sources)
 
 
