@@ -1,6 +1,6 @@
 """Time and memory to read a long stop log, beside a plain pandas read of the same file.
 
-    python benchmarks/stop_log.py [--rows 1000000]
+    python -m benchmarks.stop_log [--rows 1000000]
 
 pandas only parses the file. shoptwin also checks, filters, merges and accounts for each row.
 Each runs in a fresh process, imports included. Exit status 1 means over 20 seconds or 1 GiB.
@@ -13,12 +13,22 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 MOST_SECONDS, MOST_MIB = 20, 1024
 LAYOUTS = {"ISO": "%Y-%m-%d %H:%M:%S", "day first": "%d/%m/%Y %H:%M"}
 
 
-def generate(path: Path, rows: int, layout: str) -> None:
+class Measured(NamedTuple):
+    rows: int
+    seconds: float
+    mib: float | None
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s" + (f", {self.mib:.0f} MiB" if self.mib else "")
+
+
+def generate(path: Path, rows: int, layout: str) -> int:
     """Five unsorted years of 200 machines, with overlaps, duplicates and rows to filter out."""
     import numpy as np
     import pandas as pd
@@ -38,6 +48,7 @@ def generate(path: Path, rows: int, layout: str) -> None:
     table = pd.DataFrame(columns)
     table.iloc[1::100] = table.iloc[0::100].to_numpy()[: len(table.iloc[1::100])]
     table.to_csv(path, index=False)
+    return rows
 
 
 def read_with_shoptwin(path: Path, _layout: str) -> int:
@@ -67,7 +78,12 @@ def peak_mib() -> float | None:
 def child(task: str, path: Path, layout: str, rows: int) -> None:
     began = time.perf_counter()
     read = generate(path, rows, layout) if task == "generate" else READERS[task](path, layout)
-    print(json.dumps([read, time.perf_counter() - began, time.process_time(), peak_mib()]))
+    print(json.dumps([read, time.perf_counter() - began, peak_mib()]))
+
+
+def run(task: str, path: Path, layout: str, rows: int) -> Measured:
+    command = [sys.executable, "-m", "benchmarks.stop_log", "--rows", str(rows), "--child"]
+    return Measured(*json.loads(subprocess.check_output([*command, task, path, layout])))
 
 
 def main() -> None:
@@ -80,23 +96,17 @@ def main() -> None:
         child(task, Path(path), layout, arguments.rows)
         return
     met = True
-    print("| dates | reader | rows | seconds | CPU seconds | peak MiB |\n|---|---|---|---|---|---|")
+    print("| dates | shoptwin | pandas |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for layout in LAYOUTS:
+            path = Path(folder, "log.csv")
             # Generated in a child too, since a process inherits its parent's peak of memory.
-            for task in ("generate", *READERS):
-                command = [sys.executable, __file__, "--rows", str(arguments.rows), "--child"]
-                printed = subprocess.check_output([*command, task, Path(folder, "log.csv"), layout])
-                rows, seconds, cpu, mib = json.loads(printed)
-                if task in READERS:
-                    memory = "not measured" if mib is None else f"{mib:.0f}"
-                    print(
-                        f"| {layout} | {task} | {rows:,} | {seconds:.1f} | {cpu:.1f} | {memory} |"
-                    )
-                if task == "shoptwin":
-                    met &= (
-                        rows == arguments.rows and seconds < MOST_SECONDS and (mib or 0) < MOST_MIB
-                    )
+            _, ours, peers = (
+                run(task, path, layout, arguments.rows) for task in ("generate", *READERS)
+            )
+            print(f"| {layout} | {ours} | {peers} |", flush=True)
+            met &= ours.rows == arguments.rows and ours.seconds < MOST_SECONDS
+            met &= (ours.mib or 0) < MOST_MIB
     sys.exit(0 if met else 1)
 
 

@@ -1,6 +1,6 @@
 """Blind against warned for four solvers, on a real shop and an invented one, as Markdown tables.
 
-    python benchmarks/warned.py [PRODUCTION_LOG] [--hours H]... [--repeats N] [--effort X]
+    python -m benchmarks.warned [PRODUCTION_LOG] [--hours H]... [--repeats N] [--effort X]
 
 The real shop is imported from the production log, and meets that log's breakdown rows in each of
 their windows. toolworks meets a generated log, the repairs of one sampled future of its due-date
@@ -14,6 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 
+from benchmarks.backtests import PRODUCTION_LOG
 from optimizers import Stop, solve
 from scenarios.replays.replaying import read_log
 from scenarios.replays.warning import Arm, Experiment, Worth, worth_of_warning
@@ -27,9 +28,7 @@ from twin.plant import Plant
 from twin.schedule import Schedule
 from twin.simulation import simulate
 
-ROOT = Path(__file__).resolve().parent.parent
-TOOLWORKS = ROOT / "scenarios" / "examples" / "plants" / "toolworks"
-PRODUCTION_LOG = ROOT.parent / "shared" / "data" / "shop-log" / "Production_Data.csv"
+TOOLWORKS = Path(__file__).resolve().parent.parent / "scenarios/examples/plants/toolworks"
 
 # An iteration means something else to each solver. These take about the same time.
 ITERATIONS = {"tabu": 100, "genetic": 10, "neuro-tabu": 100, "auto": 12_000}

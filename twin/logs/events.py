@@ -85,7 +85,7 @@ class EventLog:
         )
         self.columns = _columns(table)
         self._periods = periods = read_periods(table, self.columns)
-        counts = [role for role in ("quantity", "done", "rejected") if role in self.columns]
+        counts = self.columns.keys() & {"quantity", "done", "rejected"}
         parsed = {role: table.numbers(self.columns[role]) for role in counts}
         if "due" in self.columns:
             parsed["due"] = table.moments(self.columns["due"], end_of_day=True)
@@ -132,10 +132,11 @@ class EventLog:
     ) -> tuple[Clock, tuple[float, float]]:
         """The date of the import, and the first and the last start before it that are no strays."""
         zone, starts, ends = self._table.reading.zone, self._periods.starts, self._periods.ends
+        epoch = None
         if isinstance(at, str):
             epoch = option_moment(at, "--at", zone, self._table.date_order)
-        else:
-            epoch = round(dates.instant(at, zone).timestamp()) if at else None
+        elif at:
+            epoch = round(dates.instant(at, zone).timestamp())
         known = starts[starts < (np.inf if epoch is None else epoch)]
         first, last = usual_period(known) if len(known) else (0, 0)
         if epoch is None:
