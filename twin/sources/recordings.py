@@ -29,7 +29,7 @@ from twin.sources.source import Arrival, Received
 from twin.sources.tables import read_samples
 
 MAX_LINE_LENGTH = 200_000  # room for the longest MQTT message, with every letter escaped
-MAX_DAMAGED_IN_A_ROW = 10_000
+MAX_UNUSABLE_IN_A_ROW = 10_000
 BATCH = 1000
 
 _HEADER = b"shoptwin recording 1"
@@ -129,23 +129,23 @@ def recorded(path: Path, options: TableOptions | None) -> Generator[Event | Rece
 
 
 def _entries(file: io.TextIOBase, name: str) -> Iterator[Event | Received]:
-    time, number, damaged, in_a_row = 0.0, 0, 0, 0
+    time, number, damaged, unusable = 0.0, 0, 0, 0
     while piece := file.readline(MAX_LINE_LENGTH):
-        number += 1
+        number, unusable = number + 1, unusable + 1
+        if unusable > MAX_UNUSABLE_IN_A_ROW:
+            cause = f"{MAX_UNUSABLE_IN_A_ROW:,} lines in a row are damaged or blank"
+            raise InputError(Problem(cause, "take them out", name, number))
         line = piece.strip("\ufeff\x1a \t\n").encode()
         if not line or line == _HEADER:  # Recordings may have been joined end to end.
             continue
         try:
             entry = _entry(line)
         except FrameError as error:
-            damaged, in_a_row = damaged + 1, in_a_row + 1
-            if in_a_row > MAX_DAMAGED_IN_A_ROW:
-                cause = f"{MAX_DAMAGED_IN_A_ROW:,} lines in a row are damaged"
-                raise InputError(Problem(cause, "take them out", name, number)) from None
+            damaged += 1
             told = f"line {number} is damaged: {error}"
             yield Notice(time, "rejected", name, told if damaged <= _DAMAGE_TOLD else _MORE_DAMAGE)
         else:
-            time, in_a_row = entry.time, 0
+            time, unusable = entry.time, 0
             yield entry
         number -= not piece.endswith("\n")  # The rest of an overlong line follows.
 
