@@ -1,19 +1,24 @@
 """How well a shadow knows an emulated toolworks from frames alone, and what its advice is worth.
 
-    python -m benchmarks.shadow_weeks knowing [--weeks N] [--first SEED] [--schedule FILE]
-    python -m benchmarks.shadow_weeks advice  [--weeks N] [--first SEED] [--schedule FILE]
+    python -m benchmarks.shadow_weeks [knowing | advice] [--weeks N] [--first SEED]
 
 Each week is another future of the plan's first five days, after which the plant plays on unwatched
 until its work is done. Nothing here is timed, and searches are counted, so the figures repeat.
+Weeks run side by side, one on each core.
 """
 
 import argparse
+import gc
+import multiprocessing
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TypeVar
 
 import numpy as np
 
@@ -34,11 +39,13 @@ from twin.plant import Plant, Span
 from twin.schedule import Schedule
 from twin.simulation import Estimate
 
+T = TypeVar("T")
+
 WEEK = 5 * DAY
 PLAN_ITERATIONS, ADVICE_ITERATIONS = 100_000, 10_000
 WATCHING = Settings(forecast_every=DAY, forecast_pause=DAY, advising=False, in_step=True)
 ADVISING = Settings(
-    forecast_every=4 * HOUR, forecast_pause=HOUR, search_iterations=ADVICE_ITERATIONS, in_step=True
+    forecast_every=8 * HOUR, forecast_pause=HOUR, search_iterations=ADVICE_ITERATIONS, in_step=True
 )
 
 
@@ -59,6 +66,18 @@ def week(
         if emulator.stage.now < WEEK:  # A signal ends a shadow quietly.
             raise SystemExit(f"week {seed} was interrupted")
         yield played_out(emulator.stage), store
+
+
+def each_week(
+    study: Callable[[Plant, Schedule, int], T], plant: Plant, plan: Schedule, seeds: range
+) -> list[T]:
+    spawn, found = multiprocessing.get_context("spawn"), []
+    # Or the collector would spend much of the time walking numba's objects and the plans.
+    with ProcessPoolExecutor(None, spawn, gc.set_threshold, (50_000,)) as pool:
+        for seed, one in zip(seeds, pool.map(partial(study, plant, plan), seeds), strict=True):
+            print(f"week {seed}: {one}", flush=True)
+            found.append(one)
+    return found
 
 
 def true_states(happened: Schedule, machine: str, on_shift: list[Span]) -> dict[str, list[Span]]:
@@ -112,20 +131,23 @@ def knowledge(plant: Plant, happened: Schedule, store: Path) -> Counter[str]:
     return tally
 
 
+def watched(plant: Plant, plan: Schedule, seed: int) -> Counter[str]:
+    with week(plant, plan, seed, WATCHING) as (stage, store):
+        return knowledge(plant, stage.happened, store)
+
+
 def knowing(plant: Plant, plan: Schedule, seeds: range) -> None:
-    tallies = []
-    for seed in seeds:
-        with week(plant, plan, seed, WATCHING) as (stage, store):
-            tallies.append(knowledge(plant, stage.happened, store))
-        print(seed, dict(tallies[-1]), flush=True)
+    tallies = each_week(watched, plant, plan, seeds)
     whole = sum(tallies, Counter[str]())
-    held = Estimate.of(np.array([tally["held"] / tally["intervals"] for tally in tallies]))
+    shares = np.array([tally["held"] / tally["intervals"] for tally in tallies])
+    held = Estimate.of(shares)
     print(f"state right: {whole['right'] / whole['time']:.2%} of all time, ", end="")
     print(f"{whole['right_on_shift'] / whole['on_shift']:.2%} on shift")
     print(f"running time put down to the right lot: {whole['matched'] / whole['ran']:.2%}")
     print(f"breakdowns: {whole['found']} of {whole['breakdowns']} found, {whole['false']} false")
     print(f"80% intervals that held: {whole['held'] / whole['intervals']:.1%} ", end="")
     print(f"of {whole['intervals']:,} (95% interval over weeks: {held.low:.0%} to {held.high:.0%})")
+    print(f"  in a single week: {shares.min():.0%} to {shares.max():.0%}")
 
 
 def cost(stage: Stage) -> float:
@@ -134,31 +156,42 @@ def cost(stage: Stage) -> float:
     return price(stage.plant, stage.happened).total + mending
 
 
+def advised(plant: Plant, plan: Schedule, seed: int) -> dict[str, int]:
+    with week(plant, plan, seed, ADVISING) as (stage, store), reading(store) as rows:
+        return {
+            "ignored": round(cost(played_out(Stage(plant, plan, seed)))),
+            "followed": round(cost(stage)),
+            "plans taken up": len(rows.plans(0)) - 1,
+            "parts changed": len(stage.mended),
+        }
+
+
 def advice(plant: Plant, plan: Schedule, seeds: range) -> None:
-    costs = []
-    for seed in seeds:
-        with week(plant, plan, seed, ADVISING) as (stage, store), reading(store) as rows:
-            costs.append((cost(played_out(Stage(plant, plan, seed))), cost(stage)))
-            taken = len(rows.plans(0)) - 1
-        print(f"{seed}: ignored {costs[-1][0]:,.0f}, followed {costs[-1][1]:,.0f}, ", end="")
-        print(f"{taken} plans taken up, {len(stage.mended)} parts changed", flush=True)
-    ignored, followed = np.array(costs).T
+    weeks = each_week(advised, plant, plan, seeds)
+    ignored, followed = (np.array([one[side] for one in weeks]) for side in ("ignored", "followed"))
     gain = Estimate.of(ignored - followed)
     print(f"mean cost: ignored {ignored.mean():,.0f}, followed {followed.mean():,.0f}")
     print(f"gain {gain.mean:,.0f} (95% interval: {gain.low:,.0f} to {gain.high:,.0f})")
+    print(f"following was cheaper in {np.sum(followed < ignored)} weeks of {len(weeks)}")
+
+
+def main() -> None:
+    studies = {"knowing": (knowing, 12), "advice": (advice, 6)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("study", nargs="?", choices=studies, help="default: both")
+    parser.add_argument("--weeks", type=int, help="default: 12 of knowing, 6 of advice")
+    parser.add_argument("--first", type=int, default=1, help="the first week's seed")
+    parser.add_argument("--schedule", type=Path, help="in place of the default solver's plan")
+    asked = parser.parse_args()
+    plant = read_plant(PLANTS / "toolworks")
+    if asked.schedule:
+        plan = read_schedule(asked.schedule, plant)
+    else:
+        plan = solve(plant, stop=Stop(iterations=PLAN_ITERATIONS)).schedule
+    for name in [asked.study] if asked.study else studies:
+        study, usual = studies[name]
+        study(plant, plan, range(asked.first, asked.first + (asked.weeks or usual)))
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("study", choices=["knowing", "advice"])
-    parser.add_argument("--weeks", type=int, default=20)
-    parser.add_argument("--first", type=int, default=1)
-    parser.add_argument("--schedule", type=Path)
-    asked = parser.parse_args()
-    shop = read_plant(PLANTS / "toolworks")
-    if asked.schedule:
-        planned = read_schedule(asked.schedule, shop)
-    else:
-        planned = solve(shop, stop=Stop(iterations=PLAN_ITERATIONS)).schedule
-    study = knowing if asked.study == "knowing" else advice
-    study(shop, planned, range(asked.first, asked.first + asked.weeks))
+    main()
