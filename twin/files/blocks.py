@@ -96,7 +96,8 @@ def _places(header: list[str]) -> dict[str, int]:
 def _body(rows: Iterator[_Numbered], header: list[str], block: Block) -> Iterator[_Numbered]:
     width = len(header)
     for number, row in rows:
-        if len(row) > width and row[width].strip() and " " not in row[width].strip():
+        extra = row[width].strip() if len(row) > width and block.separator else ""
+        if extra and " " not in extra:  # several words are a note
             cause = f"the row has {len(row)} cells under {width} headers"
             advice = f"put quotes round any cell that holds {block.separator!r}"
             block.shifted.append(Problem(cause, advice, block.source, number))

@@ -123,6 +123,11 @@ def test_formulas_filled_down_past_the_table_and_its_total_are_no_orders(tmp_pat
     assert list(read_plant(saved(tmp_path, orders=TABLES["orders"] + spare)).orders) == ["A"]
 
 
+def test_a_formula_beside_the_table_is_a_note(tmp_path):
+    orders = [TABLES["orders"][0], ["A", "P", 5, 9, "=C2*D2"]]
+    assert read_plant(saved(tmp_path, orders=orders)).orders["A"].value == 9
+
+
 def test_a_hidden_sheet_may_hold_a_table_but_is_never_taken_for_a_slip(tmp_path):
     path = saved(tmp_path, hidden=["machines", "outage"], outage=[["old"]])
     assert list(read_plant(path).machines) == ["SAW"]
