@@ -202,10 +202,10 @@ def test_a_formula_that_failed_is_no_name(csv):
 
 
 def test_no_wait_is_learned_to_be_longer_than_the_log(csv):
-    packed = "00001,Pack,Bench,2027-03-01 09:00,2027-03-01 10:00"
-    header, *rows = (f"{row},pin" for row in [*reports(), packed])
-    plant = import_log(csv(header.replace("pin", "product"), *rows), "2027-03-13 08:00").plant
-    assert all(step.wait <= 12 * 86400 for step in plant.routes["pin"])
+    # One order waited 4 days to be packed, and three have waited twice that and still do.
+    packed = "00001,Pack,Bench,2027-03-05 10:00,2027-03-05 11:00"
+    plant = import_log(csv(*reports(range(1, 5)), packed), "2027-03-13 08:00").plant
+    assert plant.routes["Work from Cut"][0].wait == 12 * 86400
 
 
 def test_stops_may_all_be_merged(csv):
