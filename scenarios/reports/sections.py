@@ -7,6 +7,7 @@ from scenarios.reports.outlook import SAFE_CHANCE, Outlook
 from scenarios.reports.page import Block, Chart, Note, Section, Table
 from scenarios.reports.wording import count, deadline, duration, listing, percent, when
 from twin.clock import DAY
+from twin.costs import COST_PARTS
 from twin.schedule import Schedule
 from twin.simulation.simulating import likely_reaction
 
@@ -123,9 +124,7 @@ def load_against_capacity(outlook: Outlook) -> Section:
 
 def cost_and_spread(outlook: Outlook) -> Section:
     paper, forecast, currency = outlook.price, outlook.forecast, outlook.plant.currency
-    parts = {
-        name: getattr(paper, name) for name in ("lateness", "retooling", "services", "repairs")
-    }
+    parts = {name: getattr(paper, name) for name in COST_PARTS}
     if forecast is None:
         rows = [[name.capitalize(), outlook.money(cost)] for name, cost in parts.items() if cost]
         total = ["Total", outlook.money(paper.total)]

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from scenarios.replays.replaying import Replay
 from scenarios.replays.warning import Arm, Experiment, Worth
 from scenarios.reports import theme, wording
-from scenarios.reports.effects import sayer
+from scenarios.reports.effects import Say, sayer
 from scenarios.reports.gantt import stops_gantt
 from scenarios.reports.page import Block, Chart, Note, Table
 from twin.clock import HOUR
@@ -32,7 +32,7 @@ def warning_blocks(replay: Replay) -> list[Block]:
 
 
 def warning_verdict(replay: Replay) -> str:
-    worth, say = replay.worths[0], sayer(replay.plant, replay.aim)
+    worth, say = replay.worths[0], _saying(replay)
     saving, warning = worth.saving(replay.aim), f"a warning of {worth.hours:g} h"
     if not saving.samples.any():
         return f"Planning for {warning} changes nothing."
@@ -51,7 +51,7 @@ def warning_verdict(replay: Replay) -> str:
 
 def warning_table(replay: Replay) -> Table:
     """Means over the seeds."""
-    money, say = sayer(replay.plant), sayer(replay.plant, replay.aim)
+    money, say = sayer(replay.plant), _saying(replay)
 
     def cells(arms: Sequence[Arm]) -> list[str]:
         def mean(figure: Callable[[Arm], float]) -> float:
@@ -117,3 +117,7 @@ def _curve(replay: Replay) -> go.Figure:
 
 def _by_hours(replay: Replay) -> list[Worth]:
     return sorted(replay.worths, key=lambda worth: worth.hours)
+
+
+def _saying(replay: Replay) -> Say:
+    return sayer(replay.plant) if replay.aim == "cost" else wording.duration

@@ -70,15 +70,14 @@ class Changes:
             headers = ["Order", "Lot", "Step", change, "Was to run", "Now runs"]
             return [Table(headers, rows, caption, shown)] if rows else []
 
-        notable = [(move, kind) for kind, moves in self._notable.items() for move in moves]
-        notable.sort(key=lambda pair: min(pair[0].start, pair[0].start - _shift(pair[0])))
+        notable = [row(move, kind) for kind, moves in self._notable.items() for move in moves]
         shifted = sorted(self.shifted, key=lambda move: -abs(_shift(move)))
         small = sum(abs(_shift(move)) < HOUR for move in shifted)
         caption = "On the same machine and in the same sequence, the furthest moved first."
         caption += f" Of these, {small:,} by less than an hour." * (0 < small < len(shifted))
         return [
             Note(self.sentence),
-            *table("Change", [row(*pair) for pair in notable], "The soonest first.", 15),
+            *table("Change", notable, "Of each kind, the soonest first.", 15),
             *table("Moves", [row(move, _said(_shift(move))) for move in shifted], caption, 3),
         ]
 

@@ -49,8 +49,8 @@ def test_work_that_comes_or_goes_does_not_change_the_turn_of_the_rest():
     _, notable, shifted = found.blocks(plant({"P": [step("cut", way("SAW", 60))]}))
     assert [(row[0], *row[3:]) for row in notable.rows] == [
         ("N", "new", "–", "SAW, Mon 4 Jan 00:00"),
-        ("B", "on another machine", "SAW, Mon 4 Jan 01:00", "MILL, Mon 4 Jan 00:00"),
         ("X", "new", "–", "SAW, Mon 4 Jan 01:00"),
+        ("B", "on another machine", "SAW, Mon 4 Jan 01:00", "MILL, Mon 4 Jan 00:00"),
     ]
     assert [(row[0], row[3]) for row in shifted.rows] == [
         ("A", "2 h later"),
