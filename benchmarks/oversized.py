@@ -242,6 +242,9 @@ BY_KIND: dict[str, dict[str, Maker]] = {
     "recording": {
         **TABLES,
         "size of a frames file": text("frames.rec", RECORDING, lambda _: "#" * 9_999, 30_001),
+        "900 channels of a long table": text(
+            "table.csv", ",".join(map("c{}".format, range(900))), lambda _: "1," * 899 + "1", 20_000
+        ),
         "boards of a table": text(
             "table.csv", "time,board,a", lambda n: f"{minute(n)},b{n},1", MAX_BOARDS + 1
         ),

@@ -15,7 +15,6 @@ from numba.core.registry import CPUDispatcher
 from numba.core.types.misc import unliteral
 
 from twin.compiling import stopwatch
-from twin.compiling import working_time as working_time
 from twin.kernel_cache import cache_for
 from twin.lowering import Pipeline
 

@@ -43,7 +43,12 @@ class _Study:
         int, Option(metavar="N", help="Searches for each plan. More tell luck better.")
     ] = 3
     iterations: Annotated[
-        int | None, Option(metavar="N", min=1, help="The length of a search. Default: 12,000.")
+        int | None,
+        Option(
+            metavar="N",
+            min=1,
+            help="The length of a search. Default: 12,000, and more on a small plant.",
+        ),
     ] = None
     seconds: Annotated[
         float | None,

@@ -44,7 +44,7 @@ class Block:
             del cells[indexes]
 
 
-def block_in(grid: Grid, expected: Iterable[str], most_rows: int) -> Block:
+def block_in(grid: Grid, expected: Iterable[str], most_rows: int, most_columns: int) -> Block:
     """An empty grid gives no columns."""
     filled = ((n, row) for n, row in enumerate(grid.rows, start=1) if "".join(row).strip(" \t\x1a"))
     top = list(islice(filled, _HEADER_WITHIN))
@@ -53,7 +53,7 @@ def block_in(grid: Grid, expected: Iterable[str], most_rows: int) -> Block:
     at = _header_index([row for _, row in top], set(map(header_key, expected)))
     number, header = top[at]
     last = max(place for place, cell in enumerate(header) if cell)
-    limits.require(last + 1, limits.COLUMNS, "columns", grid.source)
+    limits.require(last + 1, min(most_columns, limits.COLUMNS), "columns", grid.source)
     places = _places(header)
     block = Block(grid.source, {name: [] for name in places}, [], grid.separator, number)
     body = _body(chain(top[at + 1 :], filled), header, block)

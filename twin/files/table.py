@@ -179,6 +179,7 @@ def read_table(
     expected: Iterable[str] = (),
     sheet: str = "",
     most_rows: int = limits.ROWS,
+    most_columns: int = limits.COLUMNS,
 ) -> Table:
     """Read a CSV file, or a sheet of a workbook.
 
@@ -188,21 +189,26 @@ def read_table(
     reading, file, expected = reading or Reading(), str(path), list(expected)
     data = read_bytes(Path(path))
     if is_workbook(data):
-        table = _best_sheet(Workbook(data, file), reading, expected, sheet, most_rows)
+        table = _best_sheet(Workbook(data, file), reading, expected, sheet, most_rows, most_columns)
     else:
-        table = table_in(text_grid(data, file, reading), reading, expected, most_rows)
+        table = table_in(text_grid(data, file, reading), reading, expected, most_rows, most_columns)
     if not table.columns:
         raise InputError(Problem("it is empty", "it needs a row of headers", table.source))
     return table
 
 
 def _best_sheet(
-    book: Workbook, reading: Reading, expected: list[str], preferred: str, most_rows: int
+    book: Workbook,
+    reading: Reading,
+    expected: list[str],
+    preferred: str,
+    most_rows: int,
+    most_columns: int,
 ) -> Table:
     sheets = {header_key(name): name for name in reversed(book.sheets)}
 
     def table_on(sheet: str) -> Table:
-        return table_in(book.grid(sheet, most_rows), reading, expected, most_rows)
+        return table_in(book.grid(sheet, most_rows), reading, expected, most_rows, most_columns)
 
     if named := sheets.get(header_key(reading.sheet or preferred) or "?"):
         return table_on(named)
@@ -222,8 +228,14 @@ def _best_sheet(
     return best
 
 
-def table_in(grid: Grid, reading: Reading, expected: Iterable[str], most_rows: int) -> Table:
-    return Table(**vars(block_in(grid, expected, most_rows)), reading=reading)
+def table_in(
+    grid: Grid,
+    reading: Reading,
+    expected: Iterable[str],
+    most_rows: int,
+    most_columns: int = limits.COLUMNS,
+) -> Table:
+    return Table(**vars(block_in(grid, expected, most_rows, most_columns)), reading=reading)
 
 
 def _holds_local_dates(cells: list[str]) -> bool:

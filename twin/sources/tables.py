@@ -35,7 +35,7 @@ def read_samples(path: Path, options: TableOptions | None) -> Iterator[Sample | 
     The board is named as the file, unless a column names it. A long table, with one column for
     the channel and one for the value, is read too.
     """
-    table = read_table(path, options)
+    table = read_table(path, options, most_columns=2 * MAX_CHANNELS)
     roles = table.find_columns(_ROLES)
     is_long = "channel" in roles and "value" in roles
     boards = _names(table, roles.get("board"), _board(path), MAX_BOARDS, "boards")

@@ -14,7 +14,7 @@ def command(
 
     Writes summary.json, report.html and the recommended crew as a scenario, crew.toml.
     """
-    from scenarios.reports.staffing import options_table, recommendation, staffing_page
+    from scenarios.reports.staffing import options_table, recommendation, staffing_page, teams_table
     from scenarios.studies.staffing import staff
     from twin.files.plants import read_plant
 
@@ -27,6 +27,7 @@ def command(
         data,
         output.report_table(options_table(staffing), captioned=True),
         recommendation(staffing),
+        output.report_table(teams_table(staffing)),
         folder.write(staffing_page(staffing), data, {"crew.toml": crew.encode("utf-8")}),
         as_json=as_json,
     )

@@ -3,6 +3,9 @@
 from scenarios.studies.entries import Draft, Entry, Fields, Kind
 from scenarios.studies.kinds.factors import FACTOR, scale
 from twin.files.plant.columns import LIST, Column
+from twin.files.plants import Row
+
+_MOST_AN_HOUR = 10  # each failure is played in every future, so more would take hours
 
 
 def _change(draft: Draft, fields: Fields, entry: Entry) -> None:
@@ -15,6 +18,13 @@ def _change(draft: Draft, fields: Fields, entry: Entry) -> None:
     for machine in machines:
         scale(rows[machine], "mtbf_hours", 1 / fields.get("factor", 1))
         scale(rows[machine], "mttr_min", fields.get("repair_factor", 1))
+        if fields.get("factor", 1) > 1 and _fails_all_the_time(rows[machine]):
+            cause = f"{machine} would fail more than {_MOST_AN_HOUR} times an hour"
+            raise entry.error(cause, "use a smaller factor", "factor")
+
+
+def _fails_all_the_time(row: Row) -> bool:
+    return float(row.cells["mtbf_hours"]) * _MOST_AN_HOUR < 1
 
 
 KIND = Kind(

@@ -16,12 +16,13 @@ import pytest
 from scenarios.shadow.running import shadow
 from scenarios.shadow.view import status
 from tests import invented_log, shadow_cases
-from tests.app_driver import Planner, free_port, serving, wait_until
+from tests.app_driver import PATIENCE, Planner, free_port, serving, wait_until
 from tests.stop_logs import saw_and_mill, write_log
 from twin.files.plants import read_plant, write_plant
 from twin.plant import Operator
 
 MARKUP = "**a** <i>b</i> :smile: $c$ ![d](e)"
+ODD_ORDERS = FORMULA, TAGGED, STARRED = "=1+1", "<b>x</b>", "**x** $a$ :smile:"
 
 
 class App(NamedTuple):
@@ -49,7 +50,7 @@ def app(tmp_path_factory):
     frames = shadow_cases.recording(folder / "day.rec", shadow_cases.with_a_breakdown())
     shadow(shadow_cases.SHOP, shadow_cases.PLAN, store, [frames], shadow_cases.IN_STEP)
     command = ["-c", "from scenarios.cli.main import main; main()", "app", folder / "plant"]
-    variables = {"TMPDIR": str(files), "STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "1"}
+    variables = {"TMPDIR": str(files), "STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "20"}
     with serving([*command, "--port", port, "--store", store], port, log, **variables) as address:
         yield App(address, files, store)
     assert "Traceback" not in log.read_text(encoding="utf-8")
@@ -110,7 +111,7 @@ def test_tables_are_uploaded_mended_in_place_planned_and_downloaded(arrive, tmp_
     planner.visit("Plant")
     planner.edit(column=3, text="3")
     planner.sees_figure("Open orders", "1")
-    workbook = shutil.copy(planner.download("Workbook"), tmp_path / "mended.xlsx")
+    workbook = shutil.copy(planner.download("A workbook, for Excel"), tmp_path / "mended.xlsx")
     assert read_plant(workbook).orders[MARKUP].quantity == 3
 
     planner.visit("Plan")
@@ -121,9 +122,69 @@ def test_tables_are_uploaded_mended_in_place_planned_and_downloaded(arrive, tmp_
     page.locator(".js-plotly-plot").get_by_text("PRESS").wait_for()
     planner.tab("Orders at risk")
     planner.sees_row(MARKUP, "P", "Mon 4 Jan 08:00", "Mon 4 Jan 09:00", "1 h", "70 EUR")
-    with planner.download("schedule.csv").open(encoding="utf-8-sig", newline="") as file:
+    with planner.download("The schedule, as CSV").open(encoding="utf-8-sig", newline="") as file:
         (run,) = csv.DictReader(file)
     assert (run["machine"], run["end"]) == ("PRESS", "2027-01-04T09:00:00+00:00")
+
+
+def test_names_stay_text_on_every_page(arrive, tmp_path):
+    """The press makes the three orders by 09:00, 12:00 and 15:00, so all are late."""
+    paths = tables(tmp_path, 3)
+    rows = "".join(f"{order},P,3,2027-01-04 08:00,70,0\n" for order in ODD_ORDERS)
+    header = "order,product,quantity,due,late_cost,late_cost_per_day\n"
+    paths[-1].write_text(header + rows, encoding="utf-8")
+    planner = arrive()
+    page = planner.page
+
+    def all_are_text(place):
+        for order in ODD_ORDERS:
+            place.get_by_text(order).first.wait_for(state="attached")
+        planner.sees_no_markup("x")
+
+    open_plant(planner, *paths)
+    all_are_text(page.get_by_test_id("stDataFrame"))
+    workbook = shutil.copy(planner.download("A workbook, for Excel"), tmp_path / "odd.xlsx")
+    assert tuple(read_plant(workbook).orders) == ODD_ORDERS
+
+    planner.visit("Plan")
+    planner.fill("Seconds", "1")
+    planner.press("Plan")
+    all_are_text(page.locator(".js-plotly-plot"))
+    planner.choose("Follow an order", TAGGED)
+    page.locator(".legend").get_by_text(TAGGED).wait_for()
+    planner.tab("Orders at risk")
+    all_are_text(page.locator("table"))
+    planner.tab("Pin or move")
+    planner.choose("Order", STARRED)
+    planner.press("Pin and replan")
+    planner.sees(f"Pinned: {STARRED}, step 10")
+    planner.sees_no_markup("x")
+
+    planner.visit("What-if")
+    planner.choose("Effort", "Quick look")
+    planner.choose("What if", "Material comes late")
+    for order in ODD_ORDERS:
+        planner.choose("Orders", order)
+    page.keyboard.press("Escape")
+    all_are_text(page.get_by_test_id("stMultiSelect"))
+    planner.press("Add")
+    planner.press("Compare")
+    all_are_text(page.locator("table"))
+
+    planner.visit("Replay")
+    planner.press("Try this log")
+    planner.sees("invented stops.csv has 1 row.")
+    planner.press("Replay")
+    all_are_text(page.locator(".js-plotly-plot"))
+
+    planner.visit("Shadow")
+    planner.choose("Speed", "a minute a second")
+    planner.press("Start the demo")
+    planner.sees("The plant is emulated.")
+    planner.tab("Orders")
+    all_are_text(page.locator("table"))
+    planner.press("Stop the demo")
+    planner.sees("Stopped at")
 
 
 def test_a_search_outlasts_a_change_of_page_and_can_be_cancelled_or_kept(arrive):
@@ -259,7 +320,7 @@ def test_advice_is_accepted_a_stop_is_booked_and_the_demo_runs(planner, app):
     planner.choose("Speed", "a minute a second")
     planner.press("Start the demo")
     planner.sees("The plant is emulated.")
-    planner.sees(re.compile(r"[1-9][\d,]* frames, 0 missing"))
+    planner.sees(re.compile(r"[1-9][\d,]* messages, 0 missing"))
     charts = planner.page.frame_locator("iframe")
     planner.tab("Plan against actual")
     charts.get_by_text("Planned", exact=True).wait_for()
@@ -269,13 +330,27 @@ def test_advice_is_accepted_a_stop_is_booked_and_the_demo_runs(planner, app):
     planner.sees("Stopped at")
 
 
-def test_two_browsers_share_nothing_and_what_one_leaves_is_removed(arrive, app, tmp_path):
+def test_a_tab_keeps_its_plant_over_a_reload_shares_nothing_and_leaves_nothing(
+    arrive, app, tmp_path
+):
     write_plant(
         saw_and_mill(name="Secret", operators=[Operator("Ann", ("x",))])[0], tmp_path / "s.xlsx"
     )
     first, second = arrive(), arrive()
     open_plant(first, tmp_path / "s.xlsx")
     first.sees_figure("People", "1")
+    first.edit(column=2, text="77")
+    first.page.locator("[role=gridcell]", has_text="77").wait_for(state="attached")
+    first.tab("Open a plant")
+    first.sees("Starting from nothing")  # by now the server has the edit
+    first.reload()
+    first.sees("Secret")
+    first.page.locator("[role=gridcell]", has_text="77").wait_for(state="attached")
+    with first.context.expect_page() as opened:  # it gets a copy of the first tab's storage
+        first.page.evaluate("open(location.href)")
+    opened.value.get_by_text("Open orders").wait_for(timeout=PATIENCE * 1000)
+    assert "Secret" not in opened.value.inner_text("body")
+    opened.value.close()
     second.visit("Plant")
     second.sees_figure("People", "0")
     second.sees_no("Secret")

@@ -172,11 +172,12 @@ def test_a_change_that_can_do_nothing_draws_a_warning(text, said, caplog):
         ("[[demand]]\nfactor = 1000000", "not a factor from 0.01 to 100"),
         ("[[demand]]\nfactor = 100\n" * 3, "the limit is 3,650"),
         ("[[demand]]\nfactor = 100\n" * 100, "more than 1,000,000,000 pieces"),
+        ("[[breakdowns]]\nfactor = 100\n" * 2, "saw would fail more than 10 times an hour"),
         ("[[demand]]\nfactor = 1\n" * 101, "limit of 100"),
         ('[[operators]]\noperator = "x"\n' * 5001, "limit of 5,000 rows"),
         ('[[operators]]\noperator = "x"\n' * 51, "the rest was not read"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_absurd_sizes_are_refused(text, said):
     with pytest.raises(InputError, match=said):

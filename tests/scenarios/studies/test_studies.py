@@ -11,15 +11,15 @@ from scenarios.studies import builders
 from scenarios.studies.additions import only_adds
 from scenarios.studies.effects import Plans, difference
 from scenarios.studies.promising import promise
-from scenarios.studies.scenario import Scenario
-from scenarios.studies.searching import Effort
+from scenarios.studies.scenario import Scenario, Variant
+from scenarios.studies.searching import Effort, searched
 from scenarios.studies.staffing import staff
 from scenarios.studies.study import whatif
 from tests.builders import at, plant, random_plant, step, way
 from tests.places import PLANTS
 from twin.checks.rules import check_schedule
 from twin.files.plants import read_plant
-from twin.plant import Operator, Order
+from twin.plant import Operator, Order, Reliability
 from twin.problems import InputError
 from twin.schedule import Schedule, Stretch
 from twin.simulation import Estimate
@@ -171,6 +171,17 @@ def test_a_policy_with_no_task_to_time_changes_nothing():
     study = whatif(crewed(1, 1), [builders.maintenance_policy("late")], effort=QUICK)
     base, timed = study.outcomes
     assert timed.replanned is base.replanned
+
+
+def test_a_search_keeps_a_safe_start_that_is_dearer_on_paper():
+    def shop(*ways, **more):
+        return plant({"p": [step("cut", *ways)]}, [order("A", "p", 2, 2, 10)], **more)
+
+    risky = shop(way("fast", 60), way("sure", 90), reliability=[Reliability("fast", 0.5, 600)])
+    safe = solve(shop(way("sure", 90)), "edd").schedule
+    brief = replace(QUICK, stop=Stop(iterations=1), react="wait")
+    # On the sure machine A is 1 h late. The fast one is on time on paper, but fails four times.
+    assert searched(Variant(risky), safe, brief, 1).cost.mean == pytest.approx(10)
 
 
 def test_the_interval_covers_the_luck_of_the_best_of_four_searches():
