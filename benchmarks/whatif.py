@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 
 from scenarios.studies.scenario import EXAMPLES
 from tests.places import PLANTS
+from twin.cores import usable_cores
 
 TOOLWORKS = PLANTS / "toolworks"
 SCENARIOS = sorted(EXAMPLES.glob("*.toml"))
@@ -50,7 +51,7 @@ def main() -> None:
         print(said, flush=True)
         rows.append(f"| {label} | {seconds:.1f} | {cpu:.1f} |")
     print(
-        f"| on {os.cpu_count()} cores | seconds | CPU seconds |", "|---|---|---|", *rows, sep="\n"
+        f"| on {usable_cores()} cores | seconds | CPU seconds |", "|---|---|---|", *rows, sep="\n"
     )
 
 

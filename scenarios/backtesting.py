@@ -1,4 +1,4 @@
-"""Forecast from a log's past, and score the forecast against the same log's future."""
+"""Finish from a log's past, and score the forecast against the same log's future."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -25,7 +25,7 @@ from twin.simulation.simulating import MOST_RUNS
 RUNS = 1000
 
 
-class Forecast(NamedTuple):
+class Finish(NamedTuple):
     """When an order will finish: the median, and the ends of an 80% interval."""
 
     low: int
@@ -34,7 +34,7 @@ class Forecast(NamedTuple):
 
 
 # What the twin says, in effect, of an order that the import took to be over.
-ALREADY = Forecast(0, 0, 0)
+ALREADY = Finish(0, 0, 0)
 
 
 @dataclass(frozen=True)
@@ -43,12 +43,12 @@ class Trial:
 
     order: str
     product: str
-    twin: Forecast | None  # none where the import took it for finished or given up
+    twin: Finish | None  # none where the import took it for finished or given up
     naive: int
     fact: int | None  # none where the log ends first
 
     @property
-    def forecast(self) -> Forecast:
+    def forecast(self) -> Finish:
         return self.twin or ALREADY
 
     @property
@@ -115,7 +115,7 @@ class Backtest:
     def _error(self, said: Callable[[Trial], int]) -> float:
         return fmean(abs(said(trial) - (trial.fact or 0)) for trial in self.scored) / DAY
 
-    def summary(self) -> dict[str, object]:
+    def to_json(self) -> dict[str, object]:
         return {
             "at": self.clock.start,
             "log_end": self.clock.moment(self.log_end),
@@ -145,7 +145,7 @@ class Backtest:
         }
 
 
-def forecast(plant: Plant, runs: int = RUNS, seed: int = 0) -> dict[str, Forecast]:
+def forecast(plant: Plant, runs: int = RUNS, seed: int = 0) -> dict[str, Finish]:
     """Each open order's finish in a shop with no plan, where the first to come is served first."""
     if not plant.orders:
         return {}
@@ -154,7 +154,7 @@ def forecast(plant: Plant, runs: int = RUNS, seed: int = 0) -> dict[str, Forecas
         rule(model, "first-come"), odds(model, seed), range(runs)
     )
     points = np.quantile(played.finishes, [0.1, 0.5, 0.9], axis=0)
-    return {name: Forecast(*map(round, points[:, n])) for n, name in enumerate(model.orders)}
+    return {name: Finish(*map(round, points[:, n])) for n, name in enumerate(model.orders)}
 
 
 def backtest(

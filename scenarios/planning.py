@@ -116,10 +116,7 @@ class Planning:
             "wages": paper.wages,
             "retoolings": paper.retoolings,
             "late": list(paper.late_orders),
-            "overdue": [
-                {"task": task.task, "late_min": task.seconds / MINUTE, "reason": task.reason}
-                for task in best.overdue
-            ],
+            "overdue": [task.to_json() for task in best.overdue],
             "tending": {name: list(machines) for name, machines in best.result.tending.items()},
             "solvers": list(map(_solver_json, self.attempts)),
         }

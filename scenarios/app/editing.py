@@ -9,7 +9,7 @@ from scenarios.app import parts, show
 from scenarios.app.draft import FIRST_ROW, SETTINGS
 from scenarios.app.session import Session
 from twin.files.plant import tables
-from twin.files.plant.sheets import own_headers
+from twin.files.plant.cells import own_headers
 from twin.files.plants import TABLES, Row
 from twin.files.values import tidy
 from twin.problems import Problem

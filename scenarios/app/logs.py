@@ -13,6 +13,7 @@ from scenarios.reports import page
 from scenarios.reports.wording import count
 from twin.files.reading import Reading
 from twin.files.table import Table, read_table
+from twin.logs.headers import every_header
 from twin.problems import InputError
 
 Roles = Mapping[str, Sequence[str]]
@@ -65,8 +66,7 @@ def _table(key: str, path: Path, reading: Reading, roles: Roles) -> Table:
     """Read once, and not at every click."""
     asked, table = st.session_state.get(f"{key}-table", (None, None))
     if asked != (path, reading):
-        expected = [header for role, names in roles.items() for header in (role, *names)]
-        table = read_table(path, reading, expected=expected)
+        table = read_table(path, reading, expected=every_header(roles))
         st.session_state[f"{key}-table"] = (path, reading), table
     assert isinstance(table, Table)
     return table

@@ -10,7 +10,7 @@ from scenarios.app.session import save
 from scenarios.starter import write_starter
 from twin.files.plant.load import SETTINGS_FILE
 from twin.files.plants import TABLES, Cells, read_cells, write_cells
-from twin.files.table import header_key
+from twin.files.values import header_key
 from twin.problems import InputError, Problem
 
 SOME_TABLES = "These are some tables only: keep this plant's others"

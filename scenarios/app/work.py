@@ -12,9 +12,9 @@ from scenarios import planning
 from scenarios.app.worker import Progress
 from scenarios.replays import Experiment, replay
 from scenarios.replays.playing import Reaction
-from scenarios.reports.moves import change_blocks
 from scenarios.reports.outputs import PlanFiles
 from scenarios.reports.page import Block, Page
+from scenarios.reports.pin_effect import pin_effect
 from scenarios.reports.plan_report import plan_page
 from scenarios.reports.promise import promise_page
 from scenarios.reports.reliability import reliability_page
@@ -31,8 +31,7 @@ from scenarios.studies.searching import Effort
 from scenarios.studies.staffing import staff
 from scenarios.studies.study import whatif
 from twin.files.reading import Reading
-from twin.files.schedules import HEADERS, read_last_schedule, schedule_rows, write_schedule
-from twin.files.writing import csv_bytes
+from twin.files.schedules import read_last_schedule, schedule_csv, write_schedule
 from twin.logs.importing import Imported, import_log
 from twin.logs.stops import StopRules
 from twin.plant import Plant, Reliability
@@ -130,7 +129,7 @@ def pin_and_replan(
     seconds = min(before.search.seconds, _PINNED_SECONDS)
     brief = before.search._replace(seconds=seconds)
     made = _again(plant, before.attempt.result.schedule, brief, progress, pins=pins)
-    effect = change_blocks(plant, before.attempt, made.best, pins)
+    effect = pin_effect(plant, before.attempt, made.best, pins)
     asked = before.search._replace(is_draft=False)
     return replace(_planned(made, asked, folder, progress), pins=pins, effect=effect)
 
@@ -252,7 +251,7 @@ def replay_log(
         warning=warning,
         on_progress=progress.step,
     )
-    account = csv_bytes(["row", "fate", "reason"], found.log.account)
+    account = found.log.account.to_csv()
     files = [
         _schedule("What would have happened", "replayed", plant, found.play.happened),
         Download("What became of each row of the log, as CSV", "rows.csv", account),
@@ -282,5 +281,4 @@ def run_demo(
 
 
 def _schedule(label: str, stem: str, plant: Plant, schedule: Schedule) -> Download:
-    rows = schedule_rows(schedule, plant)
-    return Download(f"{label}, as CSV", f"{stem}.csv", csv_bytes(HEADERS, rows))
+    return Download(f"{label}, as CSV", f"{stem}.csv", schedule_csv(schedule, plant))

@@ -1,4 +1,4 @@
-"""The schedules that a command is given, and those that it writes."""
+"""The schedules that a command is given."""
 
 from pathlib import Path
 
@@ -6,8 +6,7 @@ from scenarios.cli import output
 from scenarios.reports.wording import count
 from twin.checks.rules import check_schedule
 from twin.files.reading import Reading
-from twin.files.schedules import HEADERS, read_schedule, schedule_rows
-from twin.files.writing import csv_bytes
+from twin.files.schedules import read_schedule
 from twin.plant import Plant
 from twin.schedule import Schedule
 
@@ -27,10 +26,6 @@ def read_with_warning(path: Path, plant: Plant, reading: Reading, name: str = ""
             "leaves out. `shoptwin check --schedule` lists the faults."
         )
     return schedule
-
-
-def as_csv(schedule: Schedule, plant: Plant) -> bytes:
-    return csv_bytes(HEADERS, schedule_rows(schedule, plant))
 
 
 def _named(paths: list[Path]) -> dict[str, Path]:

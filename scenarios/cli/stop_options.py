@@ -8,7 +8,6 @@ from typer import Option
 
 from scenarios.cli import output
 from scenarios.cli.groups import Group
-from twin.files.writing import csv_bytes
 from twin.problems import InputError, Problem
 
 if TYPE_CHECKING:
@@ -71,10 +70,6 @@ def _rules(
 
 
 Rules = Annotated["StopRules", Group(_rules)]
-
-
-def account_csv(log: "StopLog") -> bytes:
-    return csv_bytes(["row", "fate", "reason"], log.account)
 
 
 def account_text(log: "StopLog") -> str:

@@ -95,7 +95,7 @@ def _effect(replay: Replay) -> str:
         effects.append(f"ends {time} {'later' if loss.makespan > 0 else 'sooner'}")
     stops = wording.count(len(replay.play.stops), "stop")
     outcome = wording.listing(effects) or "costs no more and ends no later"
-    return f"With {stops} and the reaction {replay.react}, {name} {outcome}."
+    return f"With {stops}, at which {_REACTIONS[replay.react]}, {name} {outcome}."
 
 
 def side_by_side(replay: Replay) -> Table:
@@ -205,7 +205,7 @@ def _harm_blocks(replay: Replay) -> list[Block]:
         "there. Alone, it is the only stop. Stops hide and worsen each other, so neither column "
         "adds up to the whole, and a stop can even help, by freeing people for other work."
     )
-    waiting = " The stops are ranked with the reaction wait." if replay.react == "replan" else ""
+    waiting = f" For this ranking, {_REACTIONS['wait']}." if replay.react == "replan" else ""
     return [Note(method + waiting), *tables] if tables else []
 
 

@@ -9,7 +9,7 @@ from scenarios.shadow.matching.floor import Floor
 from scenarios.shadow.records import Correction, Outlook
 from scenarios.shadow.standing import floor_of, record_of
 from scenarios.shadow.store.reading import reading
-from twin.files.schedules import HEADERS, schedule_rows
+from twin.files.schedules import schedule_csv
 from twin.files.writing import csv_bytes, write_files
 from twin.sources.recordings import replace_recording
 
@@ -32,8 +32,8 @@ def export(store: Path | str, out: Path | str, *, frames: bool = False) -> list[
         tables = {
             "stops.csv": csv_bytes(_STOPS, (row for f in floors for row in _stops(f, f is floor))),
             "events.csv": csv_bytes(_EVENTS, (row for f in floors for row in _events(f))),
-            "happened.csv": csv_bytes(HEADERS, schedule_rows(record_of(floor), floor.plant)),
-            "plan.csv": csv_bytes(HEADERS, schedule_rows(floor.plan.on(floor.plant), floor.plant)),
+            "happened.csv": schedule_csv(record_of(floor), floor.plant),
+            "plan.csv": schedule_csv(floor.plan.on(floor.plant), floor.plant),
             "corrections.csv": csv_bytes(
                 [field.name for field in fields(Correction)], map(astuple, corrections)
             ),

@@ -85,7 +85,7 @@ def score_text(score: Score) -> str:
     return (
         f"Of {wording.count(score.forecasts, 'forecast')} for "
         f"{wording.count(score.orders, 'finished order')}, {wording.percent(score.covered)} of the "
-        f"80% intervals held. They were off by {wording.duration(score.error)} on average{plan}."
+        f"80% intervals held. The mean error is {wording.duration(score.error)}{plan}."
     )
 
 

@@ -75,7 +75,7 @@ def shadow(
             memory=kept.memory(),
             patient=True,
             speed=speed,
-            options=replace(reading, timezone=reading.timezone or plant.clock.zone.key),
+            reading=replace(reading, timezone=reading.timezone or plant.clock.zone.key),
             sources=[source for source in given if not isinstance(source, str | Path)],
         )
         stack.enter_context(stream)

@@ -13,8 +13,7 @@ from twin.files.names import Names
 from twin.files.plant import columns as kinds
 from twin.files.plant.columns import Column
 from twin.files.plants import TABLES, Cells, Row
-from twin.files.table import header_key
-from twin.files.values import cell_text, quoted
+from twin.files.values import cell_text, header_key, quoted
 from twin.problems import InputError, Problem, did_you_mean
 
 Fields = dict[str, Any]

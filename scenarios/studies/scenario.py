@@ -16,11 +16,9 @@ from scenarios.studies.rows import patch
 from twin.checks.feasibility import check_plant
 from twin.files import limits
 from twin.files.plants import TABLES, from_cells, to_cells
-from twin.files.table import header_key
 from twin.files.text import read_text
 from twin.files.toml import header_lines, parse_toml
-from twin.files.values import cell_text, quoted
-from twin.files.writing import write_text
+from twin.files.values import cell_text, header_key, quoted
 from twin.plant import Plant
 from twin.problems import InputError, Problem, did_you_mean
 
@@ -173,7 +171,3 @@ class Scenario:
 def read_scenario(path: Path | str) -> Scenario:
     """Read a scenario file, or raise an InputError. Its rows are checked when it is applied."""
     return Scenario.from_toml(read_text(Path(path)), str(path))
-
-
-def write_scenario(scenario: Scenario, path: Path | str) -> None:
-    write_text(Path(path), scenario.to_toml())

@@ -3,7 +3,6 @@
 Each piece of work depends on its arguments alone, so the figures never depend on who does it.
 """
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -15,6 +14,7 @@ from optimizers import Stop, solve
 from scenarios.studies.keeping import closed_up, on_paper
 from scenarios.studies.scenario import Variant
 from twin.checks.feasibility import require_feasible
+from twin.cores import usable_cores
 from twin.operations import operations
 from twin.plant import Plant
 from twin.problems import InputError, Problem
@@ -193,6 +193,6 @@ def bench_for(
     if executor is not None:
         yield Bench(effort, executor, 1, on_progress)
         return
-    workers = workers or os.cpu_count() or 1
+    workers = workers or usable_cores()
     with ThreadPoolExecutor(workers) as threads:  # kernels release the GIL
         yield Bench(effort, threads, workers, on_progress)

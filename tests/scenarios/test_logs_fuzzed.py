@@ -125,7 +125,7 @@ def test_an_imported_plant_is_one_that_can_be_read_and_planned(saved, rows, at, 
 @given(rows=REPORTS, at=either("2027-03-01 03:00", "2027-03-10", "2027-03-20"))
 def test_a_backtest_has_a_score(saved, rows, at):
     with suppress(InputError):
-        assert 0 <= backtest(saved(rows), at, runs=5).summary()["covered"] <= 1
+        assert 0 <= backtest(saved(rows), at, runs=5).to_json()["covered"] <= 1
 
 
 @settings(max_examples=EXAMPLES)

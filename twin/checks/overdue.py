@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from twin.calendars import Calendars, common, total
 from twin.checks.findings import minutes, when
+from twin.clock import MINUTE
 from twin.operations import operations
 from twin.plant import Plant, Task
 from twin.schedule import Schedule
@@ -14,6 +15,9 @@ class Overdue(NamedTuple):
     machine: str
     seconds: int  # past the end of its safe period
     reason: str
+
+    def to_json(self) -> dict[str, object]:
+        return {"task": self.task, "late_min": self.seconds / MINUTE, "reason": self.reason}
 
     def __str__(self) -> str:
         return (

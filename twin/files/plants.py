@@ -20,8 +20,8 @@ from twin.files.plant.load import (
 )
 from twin.files.plant.sheets import write_workbook
 from twin.files.plant.tables import FORMAT, TABLES, Layout
-from twin.files.table import header_key
 from twin.files.text import read_bytes
+from twin.files.values import header_key
 from twin.files.workbooks import Workbook, is_workbook
 from twin.files.writing import csv_bytes, write_files
 from twin.plant import Plant

@@ -12,8 +12,9 @@ from twin.clock import DAY
 from twin.files import limits, values
 from twin.files.names import Names, near_miss
 from twin.files.reading import Reading
-from twin.files.table import Parsed, Table, header_key, read_table
-from twin.files.writing import put, workbook, write_csv
+from twin.files.table import Parsed, Table, read_table
+from twin.files.values import header_key
+from twin.files.writing import csv_bytes, put, workbook, write_files
 from twin.operations import operations
 from twin.plant import Order, Plant
 from twin.problems import InputError, Problem
@@ -49,17 +50,21 @@ def schedule_rows(schedule: Schedule, plant: Plant) -> list[list[str]]:
     ]
 
 
+def schedule_csv(schedule: Schedule, plant: Plant) -> bytes:
+    return csv_bytes(HEADERS, schedule_rows(schedule, plant))
+
+
 def write_schedule(
     schedule: Schedule, plant: Plant, path: Path | str, inputs: Iterable[Path] = ()
 ) -> None:
     """Write a CSV file or, where the path ends in .xlsx, a workbook with one sheet."""
-    path, rows = Path(path), schedule_rows(schedule, plant)
+    path = Path(path)
     if path.suffix.lower() != ".xlsx":
-        write_csv(path, HEADERS, rows, inputs)
+        write_files({path: schedule_csv(schedule, plant)}, inputs)
         return
     with workbook(path, inputs) as book:
         sheet = book.add_worksheet("schedule")
-        for line, row in enumerate([list(HEADERS), *rows]):
+        for line, row in enumerate([list(HEADERS), *schedule_rows(schedule, plant)]):
             for place, cell in enumerate(row):
                 put(sheet, line, place, cell)
         sheet.freeze_panes(1, 0)

@@ -10,7 +10,6 @@ from itertools import islice
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from twin.clock import MINUTE
 from twin.files import dates, limits, values
 from twin.files.blocks import Block, block_in
 from twin.files.grids import Grid, text_grid
@@ -19,8 +18,6 @@ from twin.files.text import read_bytes
 from twin.files.values import header_key
 from twin.files.workbooks import Workbook, is_workbook
 from twin.problems import InputError, Problem, did_you_mean
-
-__all__ = ["Parsed", "Table", "header_key", "read_table", "table_in"]
 
 _T = TypeVar("_T")
 
@@ -34,12 +31,6 @@ class Parsed(Generic[_T]):
 
     values: list[_T | None]
     problems: list[Problem]
-
-    def checked(self) -> list[_T | None]:
-        """The values, where no cell may be unreadable."""
-        if self.problems:
-            raise InputError(*self.problems)
-        return self.values
 
 
 @dataclass
@@ -59,12 +50,6 @@ class Table(Block):
     def numbers(self, header: str) -> Parsed[float]:
         decimal = self.decimal(header)
         return self.parsed(header, lambda text: values.number(text, decimal))
-
-    def durations(self, header: str, unit: int = MINUTE) -> Parsed[float]:
-        """Lengths of time in units of `unit` seconds. A bare number counts the same, unless a
-        row of units says otherwise."""
-        decimal, bare = self.decimal(header), values.time_unit(self.units.get(header, "")) or unit
-        return self.parsed(header, lambda t: values.duration(t, bare, decimal) * (bare / unit))
 
     def moments(
         self, header: str, zone: tzinfo | None = None, *, clock: str = "", end_of_day: bool = False

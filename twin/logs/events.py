@@ -16,8 +16,8 @@ from twin.files.given import option_moment
 from twin.files.limits import HORIZON_DAYS, require
 from twin.files.names import has_lost_digits
 from twin.files.reading import Reading
-from twin.files.table import Table, header_key, read_table
-from twin.files.values import is_failed_formula
+from twin.files.table import Table, read_table
+from twin.files.values import header_key, is_failed_formula
 from twin.logs import headers, limits
 from twin.logs.history import Kind, Report
 from twin.logs.periods import read_periods, usual_period

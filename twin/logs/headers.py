@@ -1,5 +1,7 @@
 """Headers that mean the same in every kind of log, since one export may serve as several."""
 
+from collections.abc import Mapping, Sequence
+
 MACHINE = (
     "machine_id machine_name machine_no resource work_center work_centre workstation station "
     "equipment equipment_id asset asset_id org_resource maschine arbeitsplatz"
@@ -19,5 +21,5 @@ def roles_from(synonyms: dict[str, str]) -> dict[str, list[str]]:
     return {role: names.split() for role, names in synonyms.items()}
 
 
-def every_header(roles: dict[str, list[str]]) -> list[str]:
+def every_header(roles: Mapping[str, Sequence[str]]) -> list[str]:
     return [header for role, names in roles.items() for header in (role, *names)]

@@ -5,7 +5,8 @@ from collections.abc import Collection
 
 from twin.clock import DAY, HOUR, MINUTE
 from twin.files import values
-from twin.files.table import Parsed, Table, header_key
+from twin.files.table import Parsed, Table
+from twin.files.values import header_key
 
 # Beside those of `values.time_unit`. Among lengths of time, m cannot be metres.
 _MORE_UNITS = {"sek": 1, "m": MINUTE, "minuten": MINUTE, "std": HOUR, "stunden": HOUR, "tage": DAY}

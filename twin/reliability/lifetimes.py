@@ -10,7 +10,8 @@ import numpy as np
 from twin.clock import HOUR, MINUTE
 from twin.files import values
 from twin.files.limits import require
-from twin.files.table import Table, header_key
+from twin.files.table import Table
+from twin.files.values import header_key
 from twin.logs import headers, limits
 from twin.logs.names import KnownNames, usual_spellings
 from twin.logs.units import header_with_unit, lengths

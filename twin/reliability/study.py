@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from twin.files.reading import Reading
-from twin.files.table import Table, header_key, read_table
+from twin.files.table import Table, read_table
+from twin.files.values import header_key
 from twin.logs import stops
 from twin.logs.headers import every_header
 from twin.logs.stops import StopLog, StopRules

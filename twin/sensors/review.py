@@ -9,13 +9,13 @@ from datetime import datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from twin.files.reading import Reading as TableOptions
-from twin.files.table import header_key
+from twin.files.reading import Reading
+from twin.files.values import header_key
 from twin.plant import Plant, Sensor, SensorKind
 from twin.problems import InputError, Problem, did_you_mean
 from twin.sensors.findings import Alert, Remark, StateChange
 from twin.sensors.monitor import Monitor
-from twin.sources.events import Reading
+from twin.sources.events import Measurement
 from twin.sources.recordings import read_recording
 from twin.sources.tables import file_stem
 from twin.sources.wiring import Wiring, scaled
@@ -63,7 +63,7 @@ class Review:
 def health(
     path: Path | str,
     plant: Plant | None = None,
-    reading: TableOptions | None = None,
+    reading: Reading | None = None,
     *,
     machine: str = "",
     since: float = -math.inf,
@@ -73,7 +73,7 @@ def health(
 
     `machine` is what the channels belong to where the plant's sensors table does not say.
     """
-    reading = reading or TableOptions()
+    reading = reading or Reading()
     if plant and not reading.timezone:
         reading = replace(reading, timezone=plant.clock.zone.key)
     if plant and machine and machine not in plant.machines:
@@ -126,7 +126,7 @@ def _kind(channel: str) -> SensorKind:
 
 
 def _play(
-    readings: list[Reading], wiring: dict[tuple[str, str], list[Sensor]], review: Review
+    readings: list[Measurement], wiring: dict[tuple[str, str], list[Sensor]], review: Review
 ) -> None:
     traces = {trace.sensor: trace for trace in review.traces}
     feeds = {channel: [traces[sensor] for sensor in rows] for channel, rows in wiring.items()}

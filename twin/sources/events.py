@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 _JOINERS = "\u200c\u200d"  # They are part of Persian and Indic spelling.
 
 
-class Reading(NamedTuple):
+class Measurement(NamedTuple):
     """One value of one channel."""
 
     board: str
@@ -30,8 +30,10 @@ class Sample:
     values: dict[str, float]
     faults: dict[str, str] = field(default_factory=dict)
 
-    def readings(self) -> list[Reading]:
-        return [Reading(self.board, name, self.time, value) for name, value in self.values.items()]
+    def measurements(self) -> list[Measurement]:
+        return [
+            Measurement(self.board, name, self.time, value) for name, value in self.values.items()
+        ]
 
 
 @dataclass(frozen=True, slots=True)

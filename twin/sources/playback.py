@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
-from twin.files.reading import Reading as TableOptions
+from twin.files.reading import Reading
 from twin.problems import InputError, Problem
 from twin.sources.recordings import BATCH, recorded
 from twin.sources.source import Arrival
@@ -18,9 +18,9 @@ def require_speed(speed: float) -> None:
 
 
 class Playback:
-    def __init__(self, paths: Iterable[Path], speed: float, options: TableOptions | None) -> None:
+    def __init__(self, paths: Iterable[Path], speed: float, reading: Reading | None) -> None:
         require_speed(speed)
-        self._files = [recorded(path, options) for path in paths]
+        self._files = [recorded(path, reading) for path in paths]
         self._rest = heapq.merge(*self._files, key=lambda arrival: arrival.time)
         self._next = next(self._rest, None)
         self._first_time = self._next.time if self._next else 0.0

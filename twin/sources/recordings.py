@@ -21,9 +21,9 @@ from pydantic import TypeAdapter, ValidationError
 
 from firmware.frames import YEAR_3000, Frame, FrameError, encode, from_fields, seal, unseal
 from twin.files import limits
-from twin.files.reading import Reading as TableOptions
+from twin.files.reading import Reading
 from twin.problems import InputError, Problem
-from twin.sources.events import Event, Message, Notice, Reading, Sample, printable
+from twin.sources.events import Event, Measurement, Message, Notice, Sample, printable
 from twin.sources.ledger import Ledger
 from twin.sources.source import Arrival, Received
 from twin.sources.tables import read_samples
@@ -102,12 +102,12 @@ def _require_recording(path: Path) -> str | None:
     raise InputError(Problem("it exists and is no recording", "name a new file", str(path)))
 
 
-def read_recording(path: Path | str, options: TableOptions | None = None) -> Iterator[Reading]:
+def read_recording(path: Path | str, reading: Reading | None = None) -> Iterator[Measurement]:
     """Every reading of a recording or a table, in time order. What is passed over is logged."""
     path, ledger = Path(path), Ledger()
     if _encoding(path):
         limits.require(path.stat().st_size, limits.FILE_BYTES, "bytes", str(path))
-    entries, samples, complaints = recorded(path, options), list[Sample](), dict[str, None]()
+    entries, samples, complaints = recorded(path, reading), list[Sample](), dict[str, None]()
     while batch := list[Arrival](islice(entries, BATCH)):
         for event in ledger.admit(batch):
             if isinstance(event, Sample):
@@ -117,15 +117,15 @@ def read_recording(path: Path | str, options: TableOptions | None = None) -> Ite
     for complaint in islice(complaints, _MOST_COMPLAINTS):
         logging.getLogger(__name__).warning("%s", complaint)
     samples.sort(key=lambda sample: sample.time)
-    return (reading for sample in samples for reading in sample.readings())
+    return (measured for sample in samples for measured in sample.measurements())
 
 
-def recorded(path: Path, options: TableOptions | None) -> Generator[Event | Received, None, None]:
+def recorded(path: Path, reading: Reading | None) -> Generator[Event | Received, None, None]:
     if encoding := _encoding(path):
         with path.open(encoding=encoding, errors="replace") as file:
             yield from _entries(file, printable(str(path)))
     else:
-        yield from read_samples(path, options)
+        yield from read_samples(path, reading)
 
 
 def _entries(file: io.TextIOBase, name: str) -> Iterator[Event | Received]:

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
-from twin.files.reading import Reading as TableOptions
+from twin.files.reading import Reading
 from twin.plant import Sensor
 from twin.sources.addresses import Broker, Port, parse_address
 from twin.sources.brokers import BrokerSource
@@ -41,7 +41,7 @@ class Stream:
         memory: Mapping[str, str] | None = None,
         patient: bool = False,
         speed: float = math.inf,
-        options: TableOptions | None = None,
+        reading: Reading | None = None,
         sources: Iterable[Source] = (),
     ) -> None:
         """Opens every address, or raises InputError.
@@ -49,7 +49,7 @@ class Stream:
         `sensors` name other makers' topics, and `listen` the topics that come as Messages. Under
         a `session` name, brokers keep what is not acknowledged. A `patient` stream waits for a
         port or a broker that is away at the start. Recordings play `speed` times as fast as they
-        were made, and `options` say how to read those that are tables. `sources` are read
+        were made, and `reading` says how to read those that are tables. `sources` are read
         beside those at the addresses.
         """
         self._ledger = Ledger(memory)
@@ -61,7 +61,7 @@ class Stream:
         with ExitStack() as opened:
             opened.callback(self.close)
             if files := [place for place in places if isinstance(place, Path)]:
-                self._sources.append(Playback(files, speed, options))
+                self._sources.append(Playback(files, speed, reading))
             for place in places:
                 if isinstance(place, Port):
                     self._sources.append(PortSource(place, patient=patient))

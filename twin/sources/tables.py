@@ -9,8 +9,9 @@ from pathlib import Path
 from zlib import crc32
 
 from twin.files import limits
-from twin.files.reading import Reading as TableOptions
-from twin.files.table import Parsed, Table, header_key, read_table
+from twin.files.reading import Reading
+from twin.files.table import Parsed, Table, read_table
+from twin.files.values import header_key
 from twin.problems import InputError, Problem
 from twin.sources.events import Notice, Sample, printable
 from twin.sources.ledger import MAX_BOARDS, MAX_CHANNELS
@@ -29,13 +30,13 @@ _SAMPLE = 100  # cells of a column, looked at for its unit
 _WITH_UNIT = re.compile(r"[-+−]?[\d.,' ]*\d ?((?:[^\W\d]|°)\S{0,7})")
 
 
-def read_samples(path: Path, options: TableOptions | None) -> Iterator[Sample | Notice]:
+def read_samples(path: Path, reading: Reading | None) -> Iterator[Sample | Notice]:
     """A notice for whatever is passed over, then a sample for each row, in time order.
 
     The board is named as the file, unless a column names it. A long table, with one column for
     the channel and one for the value, is read too.
     """
-    table = read_table(path, options, most_columns=2 * MAX_CHANNELS)
+    table = read_table(path, reading, most_columns=2 * MAX_CHANNELS)
     roles = table.find_columns(_ROLES)
     is_long = "channel" in roles and "value" in roles
     boards = _names(table, roles.get("board"), _board(path), MAX_BOARDS, "boards")

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from firmware.frames import YEAR_3000
 from twin.clock import DAY, HOUR, MINUTE
 from twin.files import dates, values
-from twin.files.table import Parsed, Table, header_key
+from twin.files.table import Parsed, Table
+from twin.files.values import header_key
 from twin.problems import InputError, Problem
 
 _SAMPLE = 20  # cells of a column, looked at for what it holds

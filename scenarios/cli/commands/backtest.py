@@ -27,7 +27,7 @@ def command(
 
     folder = out and ReportFolder(out, [log])
     test = backtest(log, at, reading, runs=runs, seed=seed)
-    summary = test.summary()
+    summary = test.to_json()
     lines = [
         verdict(test),
         f"A constant rate of finishing was off by {test.constant_rate_error_days:.1f} days.",

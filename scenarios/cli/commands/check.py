@@ -40,10 +40,7 @@ def _data(found: "Review") -> dict[str, object]:
         "faults": [str(fault) for fault in found.faults],
         "fault_details": [asdict(fault) for fault in found.faults],
         "notes": [str(note) for note in found.notes],
-        "overdue": [
-            {"task": task.task, "late_min": task.seconds / MINUTE, "reason": task.reason}
-            for task in found.overdue
-        ],
+        "overdue": [task.to_json() for task in found.overdue],
     }
     if found.price:
         data["cost"] = round(found.price.total, 2)

@@ -52,7 +52,7 @@ def command(
     study = fit(log, shop, reading, rules, busy=busy, period_hours=period_hours)
     data, paragraphs = study.to_json(), _paragraphs(study)
     if folder:
-        rows = {"rows.csv": stop_options.account_csv(study.log)} if study.log else {}
+        rows = {"rows.csv": study.log.account.to_csv()} if study.log else {}
         paragraphs.append(folder.write(reliability_page(study), data, rows))
     if write and plant and shop:
         paragraphs.append(_write_rows(study, shop, plant))

@@ -32,10 +32,10 @@ def command(
     With --out, writes summary.json, report.html and the plan that keeps each date on offer:
     schedule-1.csv for the soonest.
     """
-    from scenarios.cli.schedules import as_csv
     from scenarios.reports.promise import answer, offers_table, promise_page
     from scenarios.studies.promising import promise
     from twin.files.plants import read_plant
+    from twin.files.schedules import schedule_csv
 
     plant = read_plant(plant_path)
     folder = out and ReportFolder(out, study.inputs(plant_path), ["schedule-1.csv"])
@@ -54,7 +54,7 @@ def command(
     paragraphs = [answer(found), output.report_table(offers_table(found), captioned=True)]
     if folder:
         plans = {
-            f"schedule-{number}.csv": as_csv(offer.best.forecast.schedule, found.plant)
+            f"schedule-{number}.csv": schedule_csv(offer.best.forecast.schedule, found.plant)
             for number, offer in enumerate(found.offers, start=1)
         }
         paragraphs.append(folder.write(promise_page(found), data, plans))

@@ -66,12 +66,13 @@ def command(
     replayed.csv.
     """
     from optimizers import Stop
-    from scenarios.cli.schedules import as_csv, read_schedules
+    from scenarios.cli.schedules import read_schedules
     from scenarios.replays import Experiment, replay
     from scenarios.replays.summary import summary
     from scenarios.replays.warning import DEFAULT_SECONDS, hours_around
     from scenarios.reports.replay import replay_page
     from twin.files.plants import plant_files, read_plant
+    from twin.files.schedules import schedule_csv
 
     experiment = None
     if warning:
@@ -98,8 +99,8 @@ def command(
     )
     data = summary(result)
     tables = {
-        "rows.csv": stop_options.account_csv(result.log),
-        "replayed.csv": as_csv(result.play.happened, plant),
+        "rows.csv": result.log.account.to_csv(),
+        "replayed.csv": schedule_csv(result.play.happened, plant),
     }
     written = folder.write(replay_page(result), data, tables)
     output.result(data, *_paragraphs(result), written, as_json=as_json)

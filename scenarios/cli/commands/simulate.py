@@ -45,11 +45,12 @@ def command(
     schedule.csv. Further schedules meet the same futures and are compared with the first.
     """
     from optimizers.reacting import replan
-    from scenarios.cli.schedules import as_csv, read_schedules
+    from scenarios.cli.schedules import read_schedules
     from scenarios.clusters import cluster
     from scenarios.reports.comparison_report import comparison_page
     from twin.checks.feasibility import require_feasible
     from twin.files.plants import plant_files, read_plant
+    from twin.files.schedules import schedule_csv
     from twin.simulation import simulate
 
     runs = runs or (_RUNS_TO_REPLAN if react == "replan" else _RUNS)
@@ -77,7 +78,8 @@ def command(
             )
 
     data, first = _data(forecasts), next(iter(forecasts.values()))
-    record = {"schedule.csv": as_csv(first.happened, plant)} if is_single and first.happened else {}
+    happened = first.happened if is_single else None
+    record = {"schedule.csv": schedule_csv(happened, plant)} if happened else {}
     written = folder.write(comparison_page(forecasts), data, record)
     output.result(data, *_paragraphs(forecasts), written, as_json=as_json)
 

@@ -44,7 +44,7 @@ def command(
     zone = reading.zone if reading.timezone else None
     sensors = read_plant(plant).sensors if plant else ()
     with ExitStack() as stack:
-        stream = stack.enter_context(Stream(sources, sensors=sensors, speed=speed, options=reading))
+        stream = stack.enter_context(Stream(sources, sensors=sensors, speed=speed, reading=reading))
         recorder = record and stack.enter_context(Recorder(record))
         with suppress(KeyboardInterrupt):
             for events in stream.follow(seconds):

@@ -21,11 +21,11 @@ def command(
     Each is tried with today's plan kept, and replanned. Writes summary.json, report.html and the
     new plans: schedule-0.csv for the plant as it is, schedule-1.csv for the first scenario.
     """
-    from scenarios.cli.schedules import as_csv
     from scenarios.reports.whatif import summary_table, verdict, whatif_page
     from scenarios.studies.scenario import read_scenario
     from scenarios.studies.study import whatif
     from twin.files.plants import read_plant
+    from twin.files.schedules import schedule_csv
 
     plant, scenarios = read_plant(plant_path), [read_scenario(path) for path in paths]
     names = [f"schedule-{number}.csv" for number in range(len(paths) + 1)]
@@ -33,7 +33,7 @@ def command(
     with study.running(plant) as arguments:
         found = whatif(plant, scenarios, **arguments)
     data = found.to_json()
-    plans = (as_csv(outcome.schedule, outcome.plant) for outcome in found.outcomes)
+    plans = (schedule_csv(outcome.schedule, outcome.plant) for outcome in found.outcomes)
     output.result(
         data,
         output.report_table(summary_table(found), captioned=True),

@@ -217,7 +217,7 @@ def test_moving_an_operation_shows_its_effect_and_can_be_undone(planner):
     planner.sees("Pinned: A, step cut, on SAW from Mon 4 Jan 08:00.")
     # Both runs are an hour later, and so is the order: 5 + 100 + 10.
     planner.sees_row("Now", "115", "1", "Mon 4 Jan 14:00")
-    planner.sees_row("mill", "MILL, Mon 4 Jan 10:00", "MILL, Mon 4 Jan 11:00")
+    planner.sees_row("mill", "1 h later", "MILL, Mon 4 Jan 10:00", "MILL, Mon 4 Jan 11:00")
     planner.press("Undo: back to the plan before")
     planner.sees_no("Pinned:")
 

@@ -19,7 +19,7 @@ from scenarios.app.serving import SCRIPT
 from scenarios.app.session import Session, save
 from scenarios.planning import plan, plan_again
 from scenarios.reports.gantt import opening
-from scenarios.reports.moves import change_blocks
+from scenarios.reports.pin_effect import pin_effect
 from tests.app_driver import PATIENCE, ROOT, free_port, serving, wait_until
 from tests.builders import at
 from tests.cli import run
@@ -99,6 +99,12 @@ def toolworks():
     return Draft.example().review.plant
 
 
+@pytest.fixture(autouse=True)
+def _own_main(monkeypatch):
+    """Streamlit leaves its script as `__main__`, which a later test's new process would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+
+
 def filled_in(kind, plant):
     """The form, with the first option chosen wherever it asks for some."""
     form = AppTest.from_function(_form, args=(kind,), default_timeout=PATIENCE)
@@ -157,8 +163,8 @@ def test_a_pin_that_cannot_be_met_says_so():
     plant, schedule = saw_and_mill()
     pins = [Pin("A", "mill", start=at(hours=8))]  # the saw has the piece until 10:00
     after = plan_again(plant, schedule, pins, stop=Stop(iterations=10))
-    warning, figures = change_blocks(plant, plan(plant, "edd").best, after.best, pins)
-    assert "It runs from Mon 4 Jan 10:00, 2 h later." in warning.text
+    warning, figures = pin_effect(plant, plan(plant, "edd").best, after.best, pins)
+    assert warning.points == ["step mill of order A starts Mon 4 Jan 10:00, 2 h later than pinned."]
     assert [row[1] for row in figures.rows] == ["5", "5"]  # the one setup, before and now
 
 

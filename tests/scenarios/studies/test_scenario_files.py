@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from scenarios.studies import builders
-from scenarios.studies.scenario import EXAMPLES, Scenario, read_scenario, write_scenario
+from scenarios.studies.scenario import EXAMPLES, Scenario, read_scenario
 from tests.builders import at, plant, random_plant, shift, step, way
 from tests.places import PLANTS
 from twin.files.plants import read_plant
@@ -148,7 +148,7 @@ def test_what_the_builders_make_can_be_combined_saved_and_applied(tmp_path):
         builders.maintenance_policy("late"),
     ]
     scenario = Scenario.combined('Wszystko "naraz" ż', parts)
-    write_scenario(scenario, tmp_path / "all.toml")
+    (tmp_path / "all.toml").write_text(scenario.to_toml(), encoding="utf-8")
     assert read_scenario(tmp_path / "all.toml") == scenario
     after, policy = scenario.variant(SHOP)
     assert after.outages[1:] == (

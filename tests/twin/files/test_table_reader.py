@@ -4,9 +4,11 @@ from datetime import UTC, datetime
 import pytest
 import xlsxwriter
 
+from twin.clock import MINUTE
 from twin.files import limits
 from twin.files.reading import Reading
 from twin.files.table import read_table
+from twin.logs.units import lengths
 from twin.problems import InputError
 
 CLEAN = "machine,hours\nFräse 1,1.5\nSäge,12\n"
@@ -59,7 +61,7 @@ def test_a_table_reads_the_same_however_it_was_saved(read, content):
     table = read(content)
     assert table.headers == ["machine", "hours"]
     assert table.columns["machine"] == ["Fräse 1", "Säge"]
-    assert table.numbers("hours").checked() == [1.5, 12]
+    assert table.numbers("hours").values == [1.5, 12]
 
 
 @pytest.mark.parametrize(
@@ -92,7 +94,7 @@ def test_this_computers_code_page_settles_a_doubt(read, monkeypatch):
 
 
 def test_a_row_of_units_counts_for_lengths_but_a_name_is_no_unit(read):
-    assert read("machine,down\n,h\nA,1.5\n").durations("down").checked() == [90]
+    assert lengths(read("machine,down\n,h\nA,1.5\n"), "down", MINUTE).values == [90 * MINUTE]
     assert read("machine,line\nA,S\nB,T\n").columns["machine"] == ["A", "B"]
     assert read("machine,cost\nA,\n7,2\n").columns["machine"] == ["A", "7"]
 
@@ -126,19 +128,19 @@ def test_an_open_quotation_mark_does_not_swallow_rows(read):
 
 
 def test_one_column_with_decimal_commas(read):
-    assert read("hours\n6,5\n9\n").numbers("hours").checked() == [6.5, 9]
+    assert read("hours\n6,5\n9\n").numbers("hours").values == [6.5, 9]
 
 
 def test_one_telling_date_settles_the_whole_table(read):
     table = read("start,end\n03/04/2027 06:00,03/04/2027 07:00\n04/04/2027 06:00,13/04/2027\n")
-    assert table.moments("start").checked() == [unix(2027, 4, 3, 6), unix(2027, 4, 4, 6)]
+    assert table.moments("start").values == [unix(2027, 4, 3, 6), unix(2027, 4, 4, 6)]
 
 
 def test_dates_with_two_readings_are_refused_until_the_order_is_given(read):
     content = "machine,start\nA,03/04/2027\n"
     with pytest.raises(InputError, match=r"row 2, column start.*--date-order dmy"):
         read(content).moments("start")
-    assert read(content, date_order="mdy").moments("start").checked() == [unix(2027, 3, 4)]
+    assert read(content, date_order="mdy").moments("start").values == [unix(2027, 3, 4)]
 
 
 def test_dates_in_both_orders_are_refused(read):
@@ -148,26 +150,27 @@ def test_dates_in_both_orders_are_refused(read):
 
 def test_local_times_take_the_zone_and_offsets_keep_their_own(read):
     table = read("a,at\nA,2027-07-01 12:00\nB,2027-07-01T12:00Z\n", timezone="Europe/Warsaw")
-    assert table.moments("at").checked() == [unix(2027, 7, 1, 10), unix(2027, 7, 1, 12)]
+    assert table.moments("at").values == [unix(2027, 7, 1, 10), unix(2027, 7, 1, 12)]
 
 
 @pytest.mark.parametrize("day", ["2027-03-15", "46461", "3/15/2027 12:00:00 AM", "Mo 15.03.27"])
 @pytest.mark.parametrize("clock", ["6:30 PM", "0.7708333", "1899-12-30 18:30:00", "19:30+01:00"])
 def test_a_day_and_a_time_in_two_columns(read, day, clock):
     table = read(f"day,at\n{day},{clock}\n")
-    assert table.moments("day", clock="at").checked() == [unix(2027, 3, 15, 18, 30)]
+    assert table.moments("day", clock="at").values == [unix(2027, 3, 15, 18, 30)]
 
 
 def test_a_blank_time_beside_its_day_is_not_midnight(read):
-    with pytest.raises(InputError, match="time of day is blank"):
-        read("day,at\n2027-03-15,\n").moments("day", clock="at").checked()
+    parsed = read("day,at\n2027-03-15,\n").moments("day", clock="at")
+    assert parsed.values == [None]
+    assert [problem.cause for problem in parsed.problems] == ["the time of day is blank"]
 
 
 def test_a_mark_with_two_readings_is_settled_by_its_neighbours_or_refused(read):
-    assert read("a;b\n1.234;2,5\n").numbers("a").checked() == [1234]
-    assert read("a;b\n1.234;2.5\n").numbers("a").checked() == [1.234]
-    assert read("a,b\n1.234,2\n").numbers("a").checked() == [1.234]
-    assert read("a;b\n1.234;2\n", decimal="comma").numbers("a").checked() == [1234]
+    assert read("a;b\n1.234;2,5\n").numbers("a").values == [1234]
+    assert read("a;b\n1.234;2.5\n").numbers("a").values == [1.234]
+    assert read("a,b\n1.234,2\n").numbers("a").values == [1.234]
+    assert read("a;b\n1.234;2\n", decimal="comma").numbers("a").values == [1234]
     with pytest.raises(InputError, match="--decimal point"):
         read("a;b\n1.234;2\n").numbers("a")
 
@@ -197,10 +200,10 @@ def test_excels_own_numbers_dates_and_durations(read):
     table = read(book(fill), decimal="comma")
     assert table.rows == [4]
     assert table.columns["name"] == ["10"]
-    assert table.durations("long").checked() == [54 * 60 + 5]
-    assert table.durations("midnight").checked() == [0]
-    assert table.moments("at").checked() == [unix(2027, 3, 4, 6)]
-    assert table.numbers("exact").checked() == [1.234]
+    assert lengths(table, "long", MINUTE).values == [(54 * 60 + 5) * MINUTE]
+    assert lengths(table, "midnight", MINUTE).values == [0]
+    assert table.moments("at").values == [unix(2027, 3, 4, 6)]
+    assert table.numbers("exact").values == [1.234]
 
 
 def test_a_failed_formula_is_no_blank_and_a_merged_cell_fills_its_rows(read):

@@ -185,7 +185,7 @@ def test_esphome_tasmota_and_plain_json_topics_feed_their_rows(broker):
         )
         until(lambda: host.has(6))
         assert host.notices("fault") == ["heat: no number on oven/sensor/heat/state"]
-    readings = [reading for sample in host.samples for reading in sample.readings()]
+    readings = [reading for sample in host.samples for reading in sample.measurements()]
     placed = [
         (sensor.machine, sensor.channel, scaled(sensor, reading.value))
         for reading in readings

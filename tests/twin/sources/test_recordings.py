@@ -9,7 +9,7 @@ from tests.broker import broker, until
 from tests.cli import run
 from tests.places import shared
 from tests.twin.sources.test_brokers import publish, send
-from twin.files.reading import Reading as TableOptions
+from twin.files.reading import Reading
 from twin.plant import Sensor
 from twin.problems import InputError
 from twin.sources import playback
@@ -38,7 +38,7 @@ def emulated(path, times, board="saw"):
 
 def table(tmp_path, text, **options):
     (tmp_path / "log.csv").write_text(text, encoding="utf-8")
-    readings = read_recording(tmp_path / "log.csv", TableOptions(**options))
+    readings = read_recording(tmp_path / "log.csv", Reading(**options))
     return [(reading.channel, reading.time - SIX, reading.value) for reading in readings]
 
 

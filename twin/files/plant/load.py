@@ -14,9 +14,10 @@ from twin.files.plant.columns import Column
 from twin.files.plant.tables import SETTINGS, TABLES, Layout
 from twin.files.reading import Reading
 from twin.files.surveys import sheet_source
-from twin.files.table import Table, header_key, read_table, table_in
+from twin.files.table import Table, read_table, table_in
 from twin.files.text import read_bytes
 from twin.files.toml import read_toml
+from twin.files.values import header_key
 from twin.files.workbooks import Workbook
 from twin.problems import InputError, Problem
 

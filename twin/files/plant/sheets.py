@@ -11,8 +11,6 @@ from twin.files.plant.columns import Column
 from twin.files.plant.tables import SETTINGS, TABLES, Layout
 from twin.files.writing import put, workbook
 
-__all__ = ["own_headers", "write_workbook"]
-
 _DARK, _PALE = "#1F3A5F", "#DCE6F1"
 _LAST_ROW = 1_048_575
 _TEXT = {"num_format": "@", "align": "left"}  # or Excel makes 123 of 00123, and a date of 3-4

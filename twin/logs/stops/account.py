@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twin.files.table import Table
+from twin.files.writing import csv_bytes
 
 Fate = Literal["used", "merged", "filtered", "refused"]
 Mask = NDArray[np.bool_]
@@ -62,6 +63,9 @@ class Account:
 
     def to_json(self) -> dict[str, Any]:
         return {"rows": self.counts(), "reasons": [tally._asdict() for tally in self.tallies()]}
+
+    def to_csv(self) -> bytes:
+        return csv_bytes(["row", "fate", "reason"], self)
 
     def __iter__(self) -> Iterator[tuple[int, Fate, str]]:
         """Each row's number, as a spreadsheet shows it, with its fate and the reason."""

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from twin.files.table import Table, header_key, read_table
-from twin.files.values import quoted
+from twin.files.table import Table, read_table
+from twin.files.values import header_key, quoted
 from twin.logs.names import KnownNames, usual_spellings
 from twin.logs.stops.account import Account, Mask
 from twin.problems import InputError, Problem, did_you_mean

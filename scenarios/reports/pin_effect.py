@@ -1,18 +1,17 @@
-"""A replanned schedule's figures against those of the one before."""
+"""What a pin does: the new plan's figures against those of the one before."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from optimizers import Pin
+from scenarios.pins import unmet_pins
 from scenarios.planning import Attempt
 from scenarios.reports.page import Block, Note, Table
-from scenarios.reports.wording import duration, listing, money, when
+from scenarios.reports.wording import listing, money, when
 from twin.plant import Plant
 from twin.simulation import compare
 
 
-def change_blocks(
-    plant: Plant, before: Attempt, after: Attempt, pins: Sequence[Pin]
-) -> list[Block]:
+def pin_effect(plant: Plant, before: Attempt, after: Attempt, pins: Sequence[Pin]) -> list[Block]:
     was_late, late = before.price.late_orders, after.price.late_orders
     points = [
         f"{words}: {listing(orders)}."
@@ -47,16 +46,7 @@ def _figures(plant: Plant, before: Attempt, after: Attempt) -> Table:
     return Table(headers, [row("Before", before), row("Now", after)])
 
 
-def _unmet(plant: Plant, attempt: Attempt, pins: Sequence[Pin]) -> Iterator[Note]:
-    """A pin may ask for a time at which the lot, the machine or its people cannot be there."""
-    runs = [stretch for stretch in attempt.result.schedule.stretches if stretch.kind == "run"]
-    for pin in pins:
-        own = (r for r in runs if (r.order, r.step) == (pin.order, pin.step))
-        start = next(run.start for run in own if pin.lot in (0, run.lot))
-        if pin.start is not None and start != pin.start:
-            yield Note(
-                f"{pin.order}, step {pin.step}, cannot run from {when(plant.clock, pin.start)}, as "
-                "its lot, its machine or its people are not ready then. It runs from "
-                f"{when(plant.clock, start)}, {duration(start - pin.start)} later.",
-                tone="warning",
-            )
+def _unmet(plant: Plant, attempt: Attempt, pins: Sequence[Pin]) -> list[Note]:
+    why = "The lot, the machine or its people are not ready as pinned:"
+    unmet = unmet_pins(plant, pins, attempt.result.schedule)
+    return [Note(why, unmet, "warning")] if unmet else []
