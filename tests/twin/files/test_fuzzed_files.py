@@ -5,6 +5,7 @@ import random
 import shutil
 import zipfile
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -40,7 +41,11 @@ def assert_read_or_refused(path):
         table = read_table(path)
         for header in table.headers[:20]:
             assert len(table.moments(header, clock=table.headers[-1]).values) == len(table)
-            for parse in (table.numbers, table.moments, table.durations):
+            for parse in (
+                table.numbers,
+                table.moments,
+                partial(table.parsed, parse=values.duration),
+            ):
                 assert len(parse(header).values) == len(table)
     except InputError as error:
         refusal = str(error)
