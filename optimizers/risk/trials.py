@@ -1,6 +1,8 @@
 """Trying a search's candidates in the twin, on common futures of the search's own."""
 
 import math
+import timeit
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -16,11 +18,10 @@ from twin.jit import Array
 
 Aim = Literal["mean", "worst-tenth"]
 
-# A trial gets about this share of the budget. It is reckoned in jobs played, and not by the
-# clock, so that a counted search repeats.
-_SHARE = 0.006
-_JOBS_A_SECOND, _JOBS_AN_ITERATION = 5e6, 200
-_FEWEST, _MOST = 12, 500
+_SHARE = 0.006  # of the budget, for each trial
+_JOBS_AN_ITERATION = 200  # played in the twin, in about the same time
+_FEWEST, _MOST = 12, 500  # futures in a trial
+_TIMINGS = 3  # the quickest counts, as the first also loads the kernels
 _FINALISTS, _FINAL_FACTOR = 3, 3
 
 
@@ -42,15 +43,10 @@ class Trials:
         self._case, self._search, self.aim = case, search, aim
         self._odds = odds(case.model, stream_key("search", search.seed))
         self._contenders: list[Contender] = []
-        stop = search.stop
-        budget = min(
-            (stop.seconds or math.inf) * _JOBS_A_SECOND,
-            (stop.iterations or math.inf) * _JOBS_AN_ITERATION,
-        )
-        affordable = _SHARE * budget / max(1, case.model.required_jobs)
-        self._futures = int(np.clip(affordable, _FEWEST, _MOST))
+        self._futures = 0  # settled by the first contender
 
     def enter(self, played: Played) -> Contender:
+        self._futures = self._futures or self._affordable(played)
         contender = self._judged(played, self._outcomes(played, range(self._futures)))
         if all(contender.merit < other.merit for other in self._contenders):
             self._announce(contender)
@@ -72,6 +68,18 @@ class Trials:
         best = min(final, key=lambda one: one.merit)
         self._announce(best)
         return best.played
+
+    def _affordable(self, played: Played) -> int:
+        """Only a timed search asks the clock, so that a counted one repeats."""
+        stop, futures = self._search.stop, float(_MOST)
+        if stop.iterations:
+            jobs = _SHARE * (stop.iterations * _JOBS_AN_ITERATION)
+            futures = min(futures, jobs / max(1, self._case.model.required_jobs))
+        if stop.seconds:
+            sample = partial(self._outcomes, played, range(_FEWEST))
+            seconds = min(timeit.repeat(sample, number=1, repeat=_TIMINGS))
+            futures = min(futures, _SHARE * stop.seconds * _FEWEST / seconds)
+        return max(_FEWEST, int(futures))
 
     def _announce(self, contender: Contender) -> None:
         played, costs = contender.played, contender.outcomes.costs
