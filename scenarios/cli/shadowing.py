@@ -13,13 +13,13 @@ from typer import Argument, Option
 from scenarios.cli import output
 from scenarios.cli.groups import Group
 from scenarios.reports import wording
-from twin.plant import Plant
 
 if TYPE_CHECKING:
     from rich.live import Live
 
     from scenarios.shadow.records import Note
     from scenarios.shadow.running import Kept
+    from twin.plant import Plant
 
 StorePath = Annotated[Path, Option("--store", metavar="FILE", help="The shadow's database.")]
 SchedulePath = Annotated[Path, Option("--schedule", metavar="FILE", help="The plan to follow.")]
@@ -55,7 +55,7 @@ PlayingSpeed = Annotated[float, Group(_playing_speed)]
 class Display:
     """A live table in a terminal; elsewhere, as in a service's journal, a line for each note."""
 
-    def __init__(self, plant: Plant, store: Path, live: "Live | None") -> None:
+    def __init__(self, plant: "Plant", store: Path, live: "Live | None") -> None:
         self._plant, self._store, self._live = plant, store, live
         self._drawn = -math.inf
 
@@ -76,7 +76,7 @@ class Display:
 
 
 @contextmanager
-def displaying(plant: Plant, store: Path) -> Iterator[Display]:
+def displaying(plant: "Plant", store: Path) -> Iterator[Display]:
     from rich.live import Live
 
     console = output.console()

@@ -4,13 +4,15 @@ from contextlib import ExitStack, suppress
 from dataclasses import asdict
 from datetime import datetime, tzinfo
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from scenarios.cli import options, output, shadowing
 from twin.problems import InputError, Problem
-from twin.sources.events import Event, Notice, Sample
+
+if TYPE_CHECKING:
+    from twin.sources.events import Event
 
 
 def command(
@@ -57,8 +59,10 @@ def command(
     output.result(tally, summary, as_json=as_json)
 
 
-def _show(event: Event, zone: tzinfo | None, *, as_json: bool) -> bool:
+def _show(event: "Event", zone: tzinfo | None, *, as_json: bool) -> bool:
     """False once the readings have no reader, as after `| head`."""
+    from twin.sources.events import Notice, Sample
+
     when = f"{datetime.fromtimestamp(event.time, zone):%Y-%m-%d %H:%M:%S}"
     if isinstance(event, Notice):
         output.say(f"{when}  {event}")
