@@ -74,9 +74,17 @@ def _header_index(rows: list[list[str]], expected: set[str]) -> int:
     if max(known) > 1:
         return known.index(max(known))
     usual = median_low(widths[len(widths) // 2 :])
-    # One more than it fills, as the header above a column of row numbers is often blank.
-    wide = [n for n, row in enumerate(rows) if widths[n] + (not row[0] and widths[n] > 1) >= usual]
+    wide = [
+        n for n, width in enumerate(widths) if width + (width > 1 and _lacks_one(rows, n)) >= usual
+    ]
     return next((n for n in wide if known[n]), known.index(1) if 1 in known[:5] else wide[0])
+
+
+def _lacks_one(rows: list[list[str]], at: int) -> bool:
+    """Whether a short row is no title, but headers with none above row numbers or remarks."""
+    named = [bool(cell.strip()) for cell in rows[at]]
+    under = [cell for row in rows[at + 1 : at + 2] for cell in compress(row, named)]
+    return not rows[at][0] or not any(cell.strip()[:1].isalpha() for cell in under)
 
 
 def _places(header: list[str]) -> dict[str, int]:

@@ -160,6 +160,18 @@ def test_a_day_and_a_time_in_two_columns(read, day, clock):
     assert table.moments("day", clock="at").values == [unix(2027, 3, 15, 18, 30)]
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "at,amps,\n06:00,1.5,0\n06:01,2,1\n",
+        "at,,amps\n06:00,fine,1.5\n06:01,fine,2\n",
+        "Report,March\nat,amps,\n06:00,1.5,0\n06:01,2,1\n",
+    ],
+)
+def test_headers_are_found_above_a_filled_column_that_has_none(read, content):
+    assert read(content).columns == {"at": ["06:00", "06:01"], "amps": ["1.5", "2"]}
+
+
 def test_a_blank_time_beside_its_day_is_not_midnight(read):
     parsed = read("day,at\n2027-03-15,\n").moments("day", clock="at")
     assert parsed.values == [None]
